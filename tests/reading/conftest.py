@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from premium_addin import pricing
+from premium_addin.notes import facts
 from premium_addin.options import Options, rules
 from premium_addin.options.recipe import Recipe
-from premium_addin.options.suggestions import facts
 from premium_addin.pricing import recipes
 from premium_addin.pricing.data import PricingInput
 from premium_addin.reading import inputs

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import premium_core as core
-from premium_addin.options.suggestions import RefusalWithSuggestion
+from premium_addin.notes import RefusalWithSuggestion
 from premium_addin.reading.resolving import Unanswered
 from premium_core import InputError
 from tests.reading.samples import GROUPS, HEADINGS, PREMIUMS, ROWS, WEIGHTS, long, text, wide

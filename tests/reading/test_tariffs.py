@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 import premium_core as core
-from premium_addin.options.suggestions import RefusalWithSuggestion
+from premium_addin.notes import RefusalWithSuggestion
 from premium_addin.reading.resolving import Unanswered
 from premium_core.tariff import holdout
 

@@ -11,7 +11,7 @@ from premium_addin.cells.memory import collector_paused
 from premium_addin.cli import price_options, quote, setup, simulate, workbooks
 from premium_addin.cli.output import note
 from premium_addin.functions.host_calls import describe_fault
-from premium_addin.options.suggestions import RefusalWithSuggestion
+from premium_addin.notes import RefusalWithSuggestion
 from premium_core import InputError, __version__
 
 app = typer.Typer(

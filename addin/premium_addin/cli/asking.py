@@ -5,7 +5,7 @@ from typing import Any
 
 from premium_addin.cli.command_line import Command, words
 from premium_addin.cli.output import aligned, note
-from premium_addin.options.suggestions import checks_asked
+from premium_addin.notes import checks_asked
 from premium_addin.reading.mapping import ColumnMapping, base_role
 from premium_addin.reading.pooling import Reading
 from premium_addin.reading.questions import Choice, Question

@@ -8,8 +8,8 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from premium_addin.notes import option_of
 from premium_addin.options import DECLARED, Options
-from premium_addin.options.suggestions import option_of
 from premium_addin.options.values import YesOrNo
 
 

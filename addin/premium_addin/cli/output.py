@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from premium_addin.notes import Note, SuggestedSetting
 from premium_addin.office.writing import check_target, unused_path, write_atomically
-from premium_addin.options.suggestions import Note, SuggestedSetting
 from premium_addin.pricing_data.reconciliation import Reconciliation
 from premium_core import InputError
 
@@ -30,7 +30,7 @@ def note(*notes: Note) -> None:
     lines: list[str] = []
     for one in filter(None, notes):
         lines.append(
-            f"{lines.pop()} {one.in_terminal()}" if isinstance(one, SuggestedSetting) else one
+            f"{lines.pop()} {one.in_terminal()}" if isinstance(one, SuggestedSetting) else str(one)
         )
     for line in lines:
         print(_CONTROL.sub(" ", line), file=sys.stderr)

@@ -9,10 +9,10 @@ from premium_addin import pricing
 from premium_addin.cli import asking, output
 from premium_addin.cli.command_line import Command
 from premium_addin.cli.options import FORMATS
+from premium_addin.notes import checks_asked
 from premium_addin.office.writing import check_target
 from premium_addin.options import DECLARED, Options, rules
 from premium_addin.options.recipe import Recipe
-from premium_addin.options.suggestions import checks_asked
 from premium_addin.pricing import recipes
 from premium_addin.pricing.data import PricingInput
 from premium_addin.pricing.result import PricingResult

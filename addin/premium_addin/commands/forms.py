@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
+from premium_addin.notes import label_of
 from premium_addin.options import DECLARED, NO_COLUMN, Kind, Options, rules
-from premium_addin.options.suggestions import label_of
 from premium_addin.options.values import Columns
 from premium_addin.reading.mapping import KEY_ROLES, ColumnMapping, base_role
 from premium_addin.reading.questions import either

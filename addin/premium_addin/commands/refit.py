@@ -7,6 +7,7 @@ from premium_addin.cells.block import Rows
 from premium_addin.cells.text import is_blank, label_key, label_text
 from premium_addin.commands.open_sheets import OpenSheets
 from premium_addin.commands.selection import inputs_of, source_of
+from premium_addin.notes import Check, Note
 from premium_addin.options import NO_COLUMN, Options, recipe
 from premium_addin.options.recipe import Recipe, Source
 from premium_addin.pricing import recipes
@@ -23,7 +24,7 @@ from premium_core import InputError
 from premium_core.tariff.interactions import split_name
 
 _FIGURES = {"weight": "Exposure", "count": "Number of claims", "total": "Total paid"}
-_CHANGED = "Check: the data have changed since the earlier tariff was fitted."
+_CHANGED = Check("the data have changed since the earlier tariff was fitted.")
 
 
 def run(book: str, sheets: OpenSheets) -> bytes:
@@ -41,6 +42,7 @@ def run(book: str, sheets: OpenSheets) -> bytes:
     )
     has_source = bool(stored.source.file or stored.source.sheet)
 
+    notes: list[Note]
     if (policies := rows["Policies"]) and (is_edited or not has_source):
         tables, options = _of_policies_sheet(policies, saved, stored.options)
         source, notes = Source(), ["Refitted to the Policies sheet of the earlier workbook."]

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from premium_addin import pricing
 from premium_addin.commands import first_role_sheet, forms
 from premium_addin.commands.open_sheets import Cells, OpenSheets
+from premium_addin.notes import RefusalWithSuggestion, checks_asked
 from premium_addin.options import Options
 from premium_addin.options.recipe import Recipe, Source
-from premium_addin.options.suggestions import RefusalWithSuggestion, checks_asked
 from premium_addin.pricing.data import PricingInput
 from premium_addin.pricing.result import PricingResult
 from premium_addin.reading import inputs
@@ -171,7 +171,7 @@ class Pricing:
                 f"Also guessed, under the settings: {', '.join(guess.text for guess in guesses)}."
             )
         if reading:
-            warnings += checks_asked(reading.log.notes)
+            warnings += map(str, checks_asked(reading.log.notes))
         prompts = FormPrompts(
             questions=[*(OpenQuestion(text, {}) for text in warnings), *map(_on_form, questions)],
             figures=consequences(reading) if reading else [],

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from premium_addin.notes import label_of, option_of
 from premium_addin.options.models import KINDS, Kind
-from premium_addin.options.suggestions import label_of, option_of
 from premium_addin.options.values import Text, YesOrNo
 
 

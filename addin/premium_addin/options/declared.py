@@ -6,9 +6,9 @@ from typing import Any
 
 from premium_addin.cells.numbers import Decimal
 from premium_addin.cells.text import label_key
+from premium_addin.notes import option_of
 from premium_addin.options.declaration import Option, Section
 from premium_addin.options.models import KINDS, Kind
-from premium_addin.options.suggestions import option_of
 from premium_addin.options.values import (
     NO_COLUMN,
     Column,

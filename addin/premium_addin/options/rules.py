@@ -6,8 +6,8 @@ An option that would have no effect is refused, since the user meant it to have 
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from premium_addin.notes import option_of
 from premium_addin.options.declared import DECLARED, Options
-from premium_addin.options.suggestions import option_of
 from premium_core import InputError
 
 # The first option of each pair needs the second.

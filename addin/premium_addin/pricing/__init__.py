@@ -5,7 +5,6 @@ import importlib
 from dataclasses import replace
 
 from premium_addin.options import Options
-from premium_addin.options.suggestions import facts
 from premium_addin.pricing.data import PricingInput
 from premium_addin.pricing.result import PricingResult
 from premium_core import InputError
@@ -28,7 +27,7 @@ def price(data: PricingInput | None, options: Options) -> PricingResult:
     module = importlib.import_module(f"{__name__}.{options.model.replace('-', '_')}")
     columns, remarks, build = module.price(data, options)
     notes = [*data.notes, *remarks]
-    recorded = replace(data, provenance=replace(data.provenance, notes=facts(notes)))
+    recorded = replace(data, provenance=replace(data.provenance, notes=notes))
     return PricingResult(
         columns, notes, functools.partial(build, recorded), data.provenance.reconciliation
     )

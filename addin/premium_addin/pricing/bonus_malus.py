@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 import premium_core as core
+from premium_addin.notes import Note, SuggestedSetting
 from premium_addin.options import Options
-from premium_addin.options.suggestions import Note, SuggestedSetting
 from premium_addin.pricing.balance import balance_note
 from premium_addin.pricing.data import PricingInput
 from premium_addin.pricing.result import ModelResult, with_risk_names

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from premium_addin.options.suggestions import Note, SuggestedSetting
+from premium_addin.notes import Note, SuggestedSetting
 from premium_addin.pricing.data import PricingInput
 from premium_addin.pricing_data.data_table import DataTable
 from premium_addin.reading.records.observations import Observations, Periods

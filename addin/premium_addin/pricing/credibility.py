@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from premium_addin.notes import Check, Note, RefusalWithSuggestion, SuggestedSetting
 from premium_addin.options import Options
-from premium_addin.options.suggestions import Note, RefusalWithSuggestion, SuggestedSetting
 from premium_addin.pricing import one_risk
 from premium_addin.pricing.balance import balance_note
 from premium_addin.pricing.data import PricingInput
@@ -110,7 +110,7 @@ def _check_within(
             suggestion = SuggestedSetting("If it is known from elsewhere", {"within": "X"})
         raise RefusalWithSuggestion(reason, suggestion)
     if within == "poisson" and not _are_counts(values, weights):
-        return ["Check: the Poisson variance suits numbers of claims, and these look like amounts."]
+        return [Check("the Poisson variance suits numbers of claims, and these look like amounts.")]
     return []
 
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from premium_addin.notes import Guess, Note
 from premium_addin.options.recipe import Recipe
-from premium_addin.options.suggestions import Note
 from premium_addin.pricing_data.data_table import MOTOR, DataTable, motor_example
 from premium_addin.pricing_data.provenance import Provenance
 from premium_addin.reading.mapping import ColumnMapping
@@ -58,8 +58,8 @@ class PricingInput:
         )
         notes = reading.log.notes
         if guesses := mapping.guesses():
-            lead = "Confirmed" if is_confirmed else "Guessed"
-            notes = [f"{lead}: {', '.join(guesses)}.", *notes]
+            said = f"{', '.join(guesses)}."
+            notes = [f"Confirmed: {said}" if is_confirmed else Guess(said), *notes]
         return cls(
             reading.figures,
             notes,

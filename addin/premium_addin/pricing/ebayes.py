@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 import premium_core as core
+from premium_addin.notes import Check, Note, SuggestedSetting
 from premium_addin.options import Options
-from premium_addin.options.suggestions import Note, SuggestedSetting
 from premium_addin.pricing.balance import balance_note
 from premium_addin.pricing.claim_times import periods_of, timed_table
 from premium_addin.pricing.data import PricingInput
@@ -80,7 +80,7 @@ def _trend(
     note = (
         f"The trended premium is for the period after {last}, at {trend:+.1%} a period, {source}."
     )
-    notes.append(f"Check: {note}" if trend >= _DOUBTFUL_TREND else note)
+    notes.append(Check(note) if trend >= _DOUBTFUL_TREND else note)
     return trend
 
 

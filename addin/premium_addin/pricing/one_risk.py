@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from premium_addin.notes import Note
 from premium_addin.options import Options
-from premium_addin.options.suggestions import Note
 from premium_addin.pricing.data import PricingInput
 from premium_addin.pricing.result import ModelResult
 from premium_core import InputError

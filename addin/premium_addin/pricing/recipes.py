@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from premium_addin.notes import Check
 from premium_addin.office.writing import plain_errors
 from premium_addin.options import recipe
 from premium_addin.options.recipe import Recipe, Source
@@ -46,9 +47,9 @@ def source_of(saved: Recipe) -> Path:
     return Path(saved.source.file)
 
 
-def stale_listing_note(saved: Recipe, used: Recipe) -> list[str]:
+def stale_listing_note(saved: Recipe, used: Recipe) -> list[Check]:
     """Warn if new exposures are priced with the recipe's old listing of claims."""
     old, new = saved.source, used.source
     if new.claims_sha256 and new.claims_sha256 == old.claims_sha256 and new.sha256 != old.sha256:
-        return ["Check: the exposures are new, but the claims are the recipe's old listing."]
+        return [Check("the exposures are new, but the claims are the recipe's old listing.")]
     return []

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from premium_addin.options.suggestions import Note
+from premium_addin.notes import Note
 from premium_addin.pricing_data.data_table import DataTable
 from premium_addin.pricing_data.reconciliation import Reconciliation
 from premium_core import InputError

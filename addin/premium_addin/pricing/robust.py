@@ -4,8 +4,8 @@ import contextlib
 from collections.abc import Iterator
 
 import premium_core as core
+from premium_addin.notes import Note, RefusalWithSuggestion, SuggestedSetting
 from premium_addin.options import Options
-from premium_addin.options.suggestions import Note, RefusalWithSuggestion, SuggestedSetting
 from premium_addin.pricing.balance import balance_note
 from premium_addin.pricing.data import PricingInput
 from premium_addin.pricing.result import ModelResult, experience_columns, with_risk_names

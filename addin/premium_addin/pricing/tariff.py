@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from premium_addin.cells.text import label_text
+from premium_addin.notes import Note, RefusalWithSuggestion, SuggestedSetting
 from premium_addin.options import Options
-from premium_addin.options.suggestions import Note, RefusalWithSuggestion, SuggestedSetting
 from premium_addin.pricing.balance import balance_note
 from premium_addin.pricing.data import PricingInput
 from premium_addin.pricing.result import ModelResult

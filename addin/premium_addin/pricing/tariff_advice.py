@@ -1,6 +1,6 @@
 """What a tariff's test out of sample says, and which interactions would improve it."""
 
-from premium_addin.options.suggestions import Note, SuggestedSetting
+from premium_addin.notes import Check, Note, SuggestedSetting
 from premium_core import InputError, Tariff
 from premium_core.tariff.rating import Policies, promising_interactions
 from premium_core.tariff.validation import FIT_NAMES, Gain, Validation, cross_validate
@@ -51,7 +51,7 @@ def _advice(policies: Policies, found: Validation) -> list[Note]:
     target, advantage = policies.target_name, found.advantage
     own = found.scores[target][policies.model.fit].explained
     if own.percent < -own.error:
-        notes.append(f"Check: a flat rate predicted the {target.lower()} better than this tariff.")
+        notes.append(Check(f"a flat rate predicted the {target.lower()} better than this tariff."))
     if not policies.model.has_credibility and advantage and advantage.percent > advantage.error:
         notes += [
             f"Credibility would have predicted the {target.lower()} better, "

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from premium_addin.notes import Note
 from premium_addin.pricing_data.reconciliation import Reconciliation
 
 
@@ -12,7 +13,7 @@ class Provenance:
 
     sources: Sequence[tuple[str, str]] = ()  # such as a file's name, then its SHA-256
     columns: Sequence[tuple[str, str]] = ()  # each role, and the column that was taken for it
-    notes: Sequence[str] = ()
+    notes: Sequence[Note] = ()
     reconciliation: Reconciliation = field(default_factory=Reconciliation)
     figures: Sequence[tuple[str, str]] = ()  # what follows from those columns
     recipe: str = ""

@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from enum import Enum
 from typing import Any, NamedTuple
 
+from premium_addin.notes import Note
 from premium_addin.options import DECLARED, NO_COLUMN, Kind, Options
-from premium_addin.options.suggestions import Note
 from premium_addin.reading.tables.fields import Field, listed
 from premium_addin.reading.tables.table import Table
 from premium_core.arrays import Mask
@@ -47,7 +47,7 @@ class Basis(Enum):
     GUESSED = "guessed"
 
 
-class Guess(NamedTuple):
+class GuessedSetting(NamedTuple):
     """A guess about something other than a column's role."""
 
     text: str
@@ -72,7 +72,7 @@ class ColumnMapping:
     interactions: list[tuple[Field, Field]] = field(default_factory=list)
     listing: "ColumnMapping | None" = None  # the mapping of a separate listing of claims
     notes: list[Note] = field(default_factory=list)
-    other_guesses: list[Guess] = field(default_factory=list)
+    other_guesses: list[GuessedSetting] = field(default_factory=list)
 
     is_total: bool = False  # whether the claims are totals, and not averages
     is_form_named: bool = False  # whether the heading clearly says total, or average

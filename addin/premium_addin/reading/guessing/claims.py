@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from premium_addin.options.suggestions import RefusalWithSuggestion, SuggestedSetting
+from premium_addin.notes import Check, RefusalWithSuggestion, SuggestedSetting
 from premium_addin.reading.guessing.assignment import Columns, RoleAssignment, best_named
 from premium_addin.reading.guessing.profiles import ColumnProfile
 from premium_addin.reading.guessing.relations import ratio_of, zero_together
@@ -112,7 +112,7 @@ def confirm_total_or_average(roles: RoleAssignment) -> None:
         is_count = claims.role is Role.COUNT and claims.is_whole
         mapping.is_form_named = is_count or vocabulary.names_sum(claims.name)
         if is_rate:
-            roles.notes.append(f"Check: {claims} is taken as totals. It reads as a rate.")
+            roles.notes.append(Check(f"{claims} is taken as totals. It reads as a rate."))
     else:
         mapping.is_form_named = claims.is_percent or (is_rate and claims.rank == BEST_RANK)
     if not (mapping.is_given("claims") or is_rate) and claims.role in (None, Role.AMOUNT):

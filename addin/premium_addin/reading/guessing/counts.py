@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from premium_addin.notes import Check
 from premium_addin.reading.guessing import claims
 from premium_addin.reading.guessing.assignment import (
     Columns,
@@ -11,7 +12,7 @@ from premium_addin.reading.guessing.assignment import (
 )
 from premium_addin.reading.guessing.profiles import ColumnProfile
 from premium_addin.reading.guessing.relations import zero_together
-from premium_addin.reading.mapping import Guess
+from premium_addin.reading.mapping import GuessedSetting
 from premium_addin.reading.questions import Choice, Question, either
 from premium_addin.reading.tables import vocabulary
 from premium_addin.reading.tables.vocabulary import Role
@@ -50,8 +51,10 @@ def note_flag(roles: RoleAssignment) -> None:
     """Warn if the counts are probably only a 0/1 flag."""
     if (count := roles["claims"]) and count.is_surely_flag and roles["policy"] is None:
         roles.notes.append(
-            f"Check: {count} holds only 0 and 1. If it just marks the policies that claimed, "
-            "the tariff is too flat."
+            Check(
+                f"{count} holds only 0 and 1. If it just marks the policies that claimed, "
+                "the tariff is too flat."
+            )
         )
 
 
@@ -152,7 +155,7 @@ def settle_time_unit(roles: RoleAssignment, years: ColumnProfile) -> None:
     if not (unit or years.is_year_fractions):
         unit = vocabulary.time_unit_of(years.name)
         if not unit and (unit := years.time_unit):
-            mapping.other_guesses.append(Guess(f"{years} in {unit}", {"time_unit": unit}))
+            mapping.other_guesses.append(GuessedSetting(f"{years} in {unit}", {"time_unit": unit}))
         if not unit and years.is_numeric and np.median(years.numbers) > _LONGEST_USUAL_HISTORY:
-            roles.notes.append(f"Check: {years} is read as each policy's years, and many are long.")
+            roles.notes.append(Check(f"{years} is read as each policy's years, and many are long."))
     mapping.weight_unit = unit or "years"

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from premium_addin.notes import Check
 from premium_addin.options import NO_COLUMN
 from premium_addin.reading.guessing.assignment import RoleAssignment
 from premium_addin.reading.guessing.profiles import ColumnProfile
@@ -34,8 +35,10 @@ def choose_lag(roles: RoleAssignment) -> None:
     )
     if columns and roles.groups.is_key(period):
         roles.notes += [
-            f"Check: {column} looks like a lag, but one row a period shows no development. If the "
-            "later periods' claims are not yet complete, the premiums are too low."
+            Check(
+                f"{column} looks like a lag, but one row a period shows no development. If the "
+                "later periods' claims are not yet complete, the premiums are too low."
+            )
             for column in columns
             if vocabulary.names_lag(column.name) and not column.holds_periods
         ]
@@ -128,4 +131,4 @@ def confirm_accumulation(roles: RoleAssignment, claims: ColumnProfile, lag: Colu
         why = f"It falls along {lag}, as payments do."
         raise Question("incremental", f"Is {claims} cumulative?", why, choices, likely=choices[0])
     if given and _rises(roles, claims, lag):
-        roles.notes.append(f"Check: {claims} is taken as payments, but it rises along {lag}.")
+        roles.notes.append(Check(f"{claims} is taken as payments, but it rises along {lag}."))

@@ -3,8 +3,8 @@
 import numpy as np
 
 from premium_addin.cells.text import label_key
+from premium_addin.notes import RefusalWithSuggestion, SuggestedSetting
 from premium_addin.options import NO_COLUMN
-from premium_addin.options.suggestions import RefusalWithSuggestion, SuggestedSetting
 from premium_addin.reading.growth import growth_with_count
 from premium_addin.reading.guessing import claims
 from premium_addin.reading.guessing.assignment import Columns, RoleAssignment

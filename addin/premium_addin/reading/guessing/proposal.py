@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from premium_addin.notes import SuggestedSetting
 from premium_addin.options import Options
-from premium_addin.options.suggestions import SuggestedSetting
 from premium_addin.reading.guessing import (
     claims,
     counts,

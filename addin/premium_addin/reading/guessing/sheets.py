@@ -6,7 +6,7 @@ from premium_addin.options import Options
 from premium_addin.reading.guessing.assignment import RoleAssignment
 from premium_addin.reading.guessing.profiles import TableProfile
 from premium_addin.reading.guessing.proposal import propose
-from premium_addin.reading.mapping import ColumnMapping, Guess
+from premium_addin.reading.mapping import ColumnMapping, GuessedSetting
 from premium_addin.reading.questions import Choice, Question, either
 from premium_addin.reading.tables.table import RIVAL_HEIGHT_SHARE, Table
 from premium_core import InputError
@@ -45,7 +45,7 @@ class Proposer:
         if len(mappings) == 1:
             self.latest, table = mappings[0], mappings[0].table
             self.latest.other_guesses.append(
-                Guess(f"{table.name} as the data", {"sheet": table.sheet.tab})
+                GuessedSetting(f"{table.name} as the data", {"sheet": table.sheet.tab})
             )
             return self.latest
         rivals = [one.table for one in mappings]

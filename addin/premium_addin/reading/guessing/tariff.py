@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from premium_addin.notes import Check
 from premium_addin.options import NO_COLUMN
 from premium_addin.reading.guessing import claims, weights
 from premium_addin.reading.guessing.assignment import Columns, RoleAssignment, best_named
 from premium_addin.reading.guessing.profiles import ColumnProfile
 from premium_addin.reading.guessing.relations import zero_together
-from premium_addin.reading.mapping import Guess
+from premium_addin.reading.mapping import GuessedSetting
 from premium_addin.reading.questions import Choice, Question, either
 from premium_addin.reading.tables import vocabulary
 from premium_addin.reading.tables.fields import listed
@@ -169,13 +170,13 @@ def _confirm_count(roles: RoleAssignment, count: ColumnProfile) -> None:
     if _is_frequency(count):
         roles.mapping.counts_are_frequencies = True
     elif count.is_numeric and not count.is_whole:
-        roles.notes.append(f"Check: {count} has fractions, but is taken as numbers of claims.")
+        roles.notes.append(Check(f"{count} has fractions, but is taken as numbers of claims."))
     elif weight and vocabulary.names_frequency(count.name):
         roles.notes.append(
-            f"Check: {count} is taken as numbers of claims, not per unit of {weight}."
+            Check(f"{count} is taken as numbers of claims, not per unit of {weight}.")
         )
     if amounts and not roles.mapping.is_total and vocabulary.names_pure_premium(amounts.name):
-        roles.notes.append(f"Check: {amounts} is taken as per claim, not per unit of exposure.")
+        roles.notes.append(Check(f"{amounts} is taken as per claim, not per unit of exposure."))
 
 
 def _confirm_per_exposure(roles: RoleAssignment) -> None:
@@ -187,7 +188,7 @@ def _confirm_per_exposure(roles: RoleAssignment) -> None:
         said = f"{amounts} is named as an average per claim, but {weight} does not count claims"
         if not roles.options.count:
             raise roles.table.refusal(f"{said}, and no column has their number or frequency")
-        roles.notes.append(f"Check: {said}.")
+        roles.notes.append(Check(f"{said}."))
 
 
 def _settle_what_a_row_is(roles: RoleAssignment, amounts: ColumnProfile) -> None:
@@ -200,7 +201,7 @@ def _settle_what_a_row_is(roles: RoleAssignment, amounts: ColumnProfile) -> None
         values = np.nan_to_num(amounts.values_at(roles.profile.rows))
         are_policies = bool(np.mean(values <= 0) >= _MOST_NIL_CLAIMS)
         text = "each row as one policy" if are_policies else "each row as one claim"
-        roles.mapping.other_guesses.append(Guess(text, {"count_rows": are_policies}))
+        roles.mapping.other_guesses.append(GuessedSetting(text, {"count_rows": are_policies}))
     roles.mapping.rows_are_claims = not are_policies
 
 

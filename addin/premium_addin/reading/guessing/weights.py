@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from premium_addin.notes import Check
 from premium_addin.reading.guessing.assignment import (
     Columns,
     RoleAssignment,
@@ -187,7 +188,7 @@ def settle_unit(roles: RoleAssignment, weight: ColumnProfile) -> None:
     is_time = vocabulary.names_time_on_risk(weight.name)
     if is_time and (unit := vocabulary.time_unit_of(weight.name)):
         roles.notes.append(
-            f"Check: the weight is {weight}, so each premium is for one {unit[:-1]}."
+            Check(f"the weight is {weight}, so each premium is for one {unit[:-1]}.")
         )
         roles.mapping.weight_unit = unit
     elif vocabulary.names_claim_count(weight.name, loosely=True):

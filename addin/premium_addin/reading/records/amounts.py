@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from premium_addin.notes import Check
 from premium_addin.reading.records.log import ReadLog
 from premium_addin.reading.records.observations import Observations, Periods, numbered, timeline
 from premium_addin.reading.records.records import Records
@@ -17,7 +18,7 @@ def amounts(records: Records, log: ReadLog) -> Observations:
     claims, sizes = _averages(records, log)
     group, is_missing = records.group.codes, np.isnan(claims)
     if np.count_nonzero(claims == 0) > np.count_nonzero(claims > 0):
-        log.notes.append("Check: most rows hold 0, and each of them is priced as a claim of 0.")
+        log.notes.append(Check("most rows hold 0, and each of them is priced as a claim of 0."))
 
     order, periods = np.flatnonzero(~is_missing), None
     if records.period is not None:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from premium_addin.notes import Check
 from premium_addin.reading.records.log import ReadLog
 from premium_addin.reading.records.records import Records
 from premium_addin.reading.records.valuations import is_last
@@ -68,11 +69,13 @@ def _note(
         f"{(final[final > cap] - cap).sum():,.10g} raises them all by {loading - 1:.2%}."
     )
     if large > claims / 2:
-        log.notes.append("Check: most rows are above the cap, which is meant for single claims.")
+        log.notes.append(Check("most rows are above the cap, which is meant for single claims."))
     if records.counts is not None and (most := np.nanmax(records.counts[rows])) > _FEW_CLAIMS:
         log.notes.append(
-            f"Check: a capped row has {most:,.0f} claims. The cap is on a row's total, not on each "
-            "claim."
+            Check(
+                f"a capped row has {most:,.0f} claims. The cap is on a row's total, not on each "
+                "claim."
+            )
         )
 
 

@@ -7,8 +7,8 @@ import numpy as np
 from premium_addin.cells.limits import EARLIEST_YEAR
 from premium_addin.cells.numbers import Decimal
 from premium_addin.cells.text import label_key, total_of
-from premium_addin.options.suggestions import Note, SuggestedSetting
-from premium_addin.reading.mapping import ColumnMapping, Guess, base_role
+from premium_addin.notes import Check, Note, SuggestedSetting
+from premium_addin.reading.mapping import ColumnMapping, GuessedSetting, base_role
 from premium_addin.reading.records.places import Places
 from premium_addin.reading.sources.sheet import Cells, chained, is_filled
 from premium_addin.reading.tables.columns import Numbers
@@ -62,7 +62,9 @@ class RoleColumns:
         for numbers in columns:
             numbers.settle(stated or usual)
         if not stated and usual == "comma" and any(n.texts.is_ambiguous() for n in columns):
-            self.mapping.other_guesses.append(Guess("a decimal comma", {"decimal": "comma"}))
+            self.mapping.other_guesses.append(
+                GuessedSetting("a decimal comma", {"decimal": "comma"})
+            )
             self._notes += [
                 "In a file with semicolons, 1,234 is read as a decimal and 1.234 as thousands.",
                 SuggestedSetting("If that is wrong", {"decimal": "point"}),
@@ -82,7 +84,7 @@ class RoleColumns:
             if np.nansum(self.parts[part].values) < 0:
                 field = self.mapping.fields[part]
                 self._notes.append(
-                    f"Check: {field} is negative, so subtracting it adds to the claims."
+                    Check(f"{field} is negative, so subtracting it adds to the claims.")
                 )
 
     def _by_row(self, cells: _Array) -> _Array:

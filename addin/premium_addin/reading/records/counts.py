@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from premium_addin.cells.limits import MAX_CELLS
+from premium_addin.notes import Check
 from premium_addin.options import Options
 from premium_addin.reading.mapping import ColumnMapping
 from premium_addin.reading.records.log import NO_EXPERIENCE, ReadLog
@@ -40,7 +41,7 @@ def counts(
 
     claims, policies, years = records.figures, records.weights(), records.times_on_risk()
     if (policies % 1 > 0).any():
-        log.notes.append("Check: some numbers of policies are fractions.")
+        log.notes.append(Check("some numbers of policies are fractions."))
     start = float(claims[records.is_open].min(initial=np.inf))
     if (np.where(records.is_open, claims > start, claims >= start)).any():
         log.notes.append(f"Counts of {start:.0f} or more were pooled into one open class.")

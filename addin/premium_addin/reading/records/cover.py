@@ -6,7 +6,7 @@ import numpy as np
 
 from premium_addin.options import Options
 from premium_addin.pricing_data.reconciliation import Tally
-from premium_addin.reading.mapping import ColumnMapping, Guess
+from premium_addin.reading.mapping import ColumnMapping, GuessedSetting
 from premium_addin.reading.records.dates import Dates
 from premium_addin.reading.records.log import ReadLog
 from premium_addin.reading.records.records import Records
@@ -92,7 +92,9 @@ def _is_end_covered(
     anniversaries = np.array([calendar.anniversary(day) for day in starts])[places]
     on_the_eve, on_the_day = (np.count_nonzero(end[annual] + k == anniversaries) for k in (1, 0))
     if on_the_eve == on_the_day:
-        mapping.other_guesses.append(Guess("an end date as covered", {"end_covered": True}))
+        mapping.other_guesses.append(
+            GuessedSetting("an end date as covered", {"end_covered": True})
+        )
     return bool(on_the_eve >= on_the_day)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from premium_addin.options import Options
-from premium_addin.reading.mapping import ColumnMapping, Guess
+from premium_addin.reading.mapping import ColumnMapping, GuessedSetting
 from premium_addin.reading.tables.columns import Labels
 from premium_addin.reading.tables.dates import Calendar, day_number, shown_order, written_date
 from premium_core import InputError
@@ -28,7 +28,9 @@ class Dates:
         self.calendar = Calendar.of(dates[0]) if dates else Calendar(is_solar=False)
         order = options.date_order or shown_order(dates)
         if order is None:
-            mapping.other_guesses.append(Guess("dates with the day first", {"date_order": "dmy"}))
+            mapping.other_guesses.append(
+                GuessedSetting("dates with the day first", {"date_order": "dmy"})
+            )
         self._order = order or "dmy"
 
         self.as_at = self._day(options.as_at) if options.as_at else None

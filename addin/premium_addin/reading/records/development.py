@@ -3,6 +3,7 @@
 import numpy as np
 
 from premium_addin.cells.limits import EARLIEST_YEAR, MAX_CELLS
+from premium_addin.notes import Check
 from premium_addin.options import Options
 from premium_addin.pricing_data.reconciliation import Tally
 from premium_addin.reading.mapping import ColumnMapping
@@ -59,7 +60,7 @@ def developed(
         is_known = _by_origin(is_known, origin)[origin]
     elif holes := np.count_nonzero(up_to_last(is_known) & ~is_known & is_known.any(axis=0)):
         log.notes.append(
-            f"Check: {holes:,} amount(s) are missing before a later lag. The links skip them."
+            Check(f"{holes:,} amount(s) are missing before a later lag. The links skip them.")
         )
     is_priced = (exposure > 0) & is_known.any(axis=1)
     if not is_priced.any():
@@ -80,7 +81,7 @@ def developed(
         "The last lag is taken as fully developed. "
         f"Ultimate claims come to {found.ultimate.sum():,.0f}. Each period weighs as its exposure "
         "times its developed share.",
-        found.note and f"Check: {found.note}",
+        found.note and Check(found.note),
     ]
     return latest, weight, exposure * is_priced
 
@@ -126,7 +127,7 @@ def _exposures(
     latest: Floats = by_lag[np.arange(shape[0]), shape[1] - 1 - is_given[:, ::-1].argmax(axis=1)]
     if revised := np.count_nonzero((is_given & ~np.isclose(by_lag, latest[:, None])).any(axis=1)):
         log.notes.append(
-            f"Check: {revised:,} exposure(s) differ between lags. The latest of each is used."
+            Check(f"{revised:,} exposure(s) differ between lags. The latest of each is used.")
         )
     return latest
 
@@ -147,7 +148,7 @@ def _future_zeros(amounts: Floats, is_known: Mask, origin: Integers, log: ReadLo
     if np.count_nonzero(is_young) < min(2, len(is_young) - 1) or not future.any():
         return np.zeros_like(future)
     log.notes.append(
-        f"Check: {future.sum():,} zeros past the latest diagonal are taken as not yet known."
+        Check(f"{future.sum():,} zeros past the latest diagonal are taken as not yet known.")
     )
     return np.asarray(future)
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from premium_addin.notes import Check
 from premium_addin.options import Options
 from premium_addin.reading.mapping import ColumnMapping
 from premium_addin.reading.records import years
@@ -27,7 +28,7 @@ def experience(
     periods, period = timeline(records, log.notes, is_yearly=options.is_restating)
     if records.period and len(periods) > _USUAL_PERIODS:
         log.notes.append(
-            f"Check: there are {len(periods):,} periods. To price by year, give a column of years."
+            Check(f"there are {len(periods):,} periods. To price by year, give a column of years.")
         )
     places = records.group.codes * len(periods) + period
     cell = np.arange(len(places))
@@ -131,6 +132,8 @@ def _note_claim_free_end(
     last, earlier = total[is_last & is_exposed], total[~is_last & is_exposed]
     if len(last) > 1 and not last.any() and len(earlier) and (earlier != 0).mean() > _NEARLY_ALL:
         log.notes.append(
-            f'Check: no group has claims in "{periods[-1]}", which is priced as claim-free. If '
-            "they are not yet known, leave them blank."
+            Check(
+                f'no group has claims in "{periods[-1]}", which is priced as claim-free. If '
+                "they are not yet known, leave them blank."
+            )
         )

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from premium_addin.notes import Check
 from premium_addin.options import Options
 from premium_addin.reading.mapping import KEY_ROLES, ColumnMapping
 from premium_addin.reading.records import cover, matching
@@ -225,8 +226,10 @@ class Join:
             periods[k] for k in np.unique(order[is_outside & ~is_unlisted & (sizes > 0)])
         ]:
             self._log.notes.append(
-                f"Check: the listing has no claim in {some_of(claim_free)}, which is priced as "
-                "claim-free."
+                Check(
+                    f"the listing has no claim in {some_of(claim_free)}, which is priced as "
+                    "claim-free."
+                )
             )
         return as_unpriced(exposures, is_unlisted, "lie outside the listing's periods", self._log)
 

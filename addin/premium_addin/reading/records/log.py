@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from premium_addin.options.suggestions import Note
+from premium_addin.notes import Check, Note
 from premium_addin.pricing_data.reconciliation import Reconciliation
 from premium_addin.reading.questions import Question
 from premium_addin.reading.records.records import Records
@@ -31,7 +31,7 @@ class ReadLog:
         """Raise a failed check's question, or add a note if the user has already answered it."""
         if not is_answered:
             raise question
-        self.notes.append(f"Check: {question.why}")
+        self.notes.append(Check(question.why))
         self.contradicted |= {option for choice in question.choices for option in choice.answers}
 
     def leave_out(self, records: Records, chosen: Mask, why: str) -> Records:
@@ -57,7 +57,7 @@ class ReadLog:
             return
         self.notes.append(f"Left out: the claims of {lost:,} row(s) {why}.")
         if (share := records.share_of_claims(chosen)) > SHARE_WORTH_CHECKING:
-            self.notes.append(f"Check: those rows hold {share:.1%} of the claims.")
+            self.notes.append(Check(f"those rows hold {share:.1%} of the claims."))
 
 
 def some_of(labels: list[str]) -> str:

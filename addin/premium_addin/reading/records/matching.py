@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from premium_addin.options.suggestions import RefusalWithSuggestion, SuggestedSetting
+from premium_addin.notes import RefusalWithSuggestion, SuggestedSetting
 from premium_addin.reading.mapping import ColumnMapping
 from premium_addin.reading.questions import Choice, Question, either
 from premium_addin.reading.records.log import ReadLog

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from premium_addin.cells.limits import EARLIEST_YEAR, MAX_CELLS
-from premium_addin.options.suggestions import Note
+from premium_addin.notes import Note
 from premium_addin.reading.records.records import Records
 from premium_addin.reading.records.years import History
 from premium_addin.reading.tables.periods import in_time_order

@@ -7,8 +7,8 @@ import numpy as np
 
 from premium_addin.cells.numbers import read_number
 from premium_addin.cells.text import MISSING, label_key, shown
+from premium_addin.notes import Check, SuggestedSetting
 from premium_addin.options import NO_COLUMN, Options
-from premium_addin.options.suggestions import SuggestedSetting
 from premium_addin.options.values import number_or_word, split_at_commas
 from premium_addin.reading.mapping import ColumnMapping
 from premium_addin.reading.records import years
@@ -75,8 +75,10 @@ def _years(
         pooled = mapping.every("period") if has_several else mapping.unpriced.get("years", [])
         if pooled and not mapping.is_given("period"):
             log.notes += [
-                f"Check: the years in {pooled[0]} are pooled, so a class that grew is charged for "
-                "their inflation.",
+                Check(
+                    f"the years in {pooled[0]} are pooled, so a class that grew is charged for "
+                    "their inflation."
+                ),
                 SuggestedSetting("To keep them apart", {"period": f'"{pooled[0].name}"'}),
             ]
         return None

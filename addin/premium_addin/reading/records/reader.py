@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from premium_addin.notes import Check, RefusalWithSuggestion, SuggestedSetting
 from premium_addin.options import Options
-from premium_addin.options.suggestions import RefusalWithSuggestion, SuggestedSetting
 from premium_addin.reading.mapping import ColumnMapping, base_role
 from premium_addin.reading.records import faults
 from premium_addin.reading.records.columns import RoleColumns
@@ -209,8 +209,10 @@ class RecordReader:
         share = (bad.exposure or 0) / (records.tally().exposure or 1)
         if share > SHARE_WORTH_CHECKING and not bad.claims:
             self._log.notes.append(
-                f"Check: those rows hold {share:.0%} of the exposure and no claims. If they were "
-                "claim-free, the premiums are too high."
+                Check(
+                    f"those rows hold {share:.0%} of the exposure and no claims. If they were "
+                    "claim-free, the premiums are too high."
+                )
             )
 
     def _may_hold_claims(self, records: Records, rows: Mask) -> bool:
@@ -244,7 +246,7 @@ class RecordReader:
         marked = [text for text in groups if text.endswith(("*", "†"))] if has_marks else []
         if marked and (twins := {text.rstrip("*† ") for text in marked}.intersection(groups)):
             self._log.notes.append(
-                f'Check: "{min(twins)}" with a footnote mark is priced as another group.'
+                Check(f'"{min(twins)}" with a footnote mark is priced as another group.')
             )
 
 

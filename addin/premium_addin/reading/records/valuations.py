@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from premium_addin.notes import Check
 from premium_addin.pricing_data.reconciliation import Tally
 from premium_addin.reading.records.dates import Dates
 from premium_addin.reading.records.log import ReadLog
@@ -22,8 +23,10 @@ def known_at(records: Records, dates: Dates, log: ReadLog) -> Records:
         is_later = records.days["loss_date"] > dates.as_at
     if is_later.any():
         log.notes.append(
-            f"Check: {np.count_nonzero(is_later):,} listed row(s) are dated after the as-at date, "
-            f"{dates.calendar.text(dates.as_at)}, and are not priced."
+            Check(
+                f"{np.count_nonzero(is_later):,} listed row(s) are dated after the as-at date, "
+                f"{dates.calendar.text(dates.as_at)}, and are not priced."
+            )
         )
     if valued := records.labels.get("valued"):
         if np.isnan(days := dates.of(valued)).any():

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from premium_addin.cells.text import label_key
+from premium_addin.notes import Note, SuggestedSetting
 from premium_addin.options import Options
-from premium_addin.options.suggestions import Note, SuggestedSetting
 from premium_addin.options.values import number_or_word
 from premium_addin.reading.records.log import some_of
 from premium_core import InputError

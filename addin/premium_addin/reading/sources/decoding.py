@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from premium_addin.options.suggestions import Note, SuggestedSetting
+from premium_addin.notes import Note, SuggestedSetting
 from premium_core import InputError
 
 _MARKS = (

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from premium_addin.cells.limits import MAX_FILE_CELLS, MAX_FILE_COLUMNS, MAX_FILE_ROWS
 from premium_addin.cells.numbers import Decimal
-from premium_addin.options.suggestions import Note
+from premium_addin.notes import Note
 from premium_addin.reading.sources.scanned import TextCells
 from premium_core import InputError
 from premium_core.arrays import Integers, Mask

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 import premium_core
+from premium_addin.notes import facts, label_of
 from premium_addin.options import recipe
-from premium_addin.options.suggestions import label_of
 from premium_addin.pricing_data.provenance import Provenance
 from premium_addin.sheets.xlsx.book import Book
 from premium_addin.sheets.xlsx.formulas import Formula
@@ -45,7 +45,7 @@ class About:
         for name, value in settings.items():
             self._line(label_of(name), "not given" if value is None else value)
         self._section("Notes")
-        for note in [*provenance.notes, "The charts draw on a hidden sheet, Chart data."]:
+        for note in [*facts(provenance.notes), "The charts draw on a hidden sheet, Chart data."]:
             self._page.note((self._row, 1), "F", note, "prose")
             self._row += 1
 

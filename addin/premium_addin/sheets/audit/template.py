@@ -4,6 +4,7 @@ import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from premium_addin.notes import Check, Guess
 from premium_addin.pricing_data.data_table import DataTable
 from premium_addin.pricing_data.provenance import Provenance
 from premium_addin.pricing_data.reconciliation import BALANCE_TOLERANCE
@@ -32,7 +33,6 @@ INPUT_HINT = (
     "Yellow cells are inputs. Type or paste values over them; spare ones are there to be used."
 )
 
-_WARNING_NOTES = "Check:", "Guessed:"
 _LONGEST_STATUS = 420  # characters: three lines
 
 
@@ -142,7 +142,7 @@ def balance_warning(why: str) -> str:
 
 def warnings_in(provenance: Provenance, cautions: Sequence[str] = ()) -> str:
     """Join the cautions and the notes that are warnings, cut to fit the status line."""
-    notes = [*cautions, *(note for note in provenance.notes if note.startswith(_WARNING_NOTES))]
+    notes = [*cautions, *(str(n) for n in provenance.notes if isinstance(n, Check | Guess))]
     more = " … The About sheet has every note."
     return textwrap.shorten(" ".join(notes), _LONGEST_STATUS, placeholder=more)
 

@@ -5,8 +5,8 @@ from enum import Enum
 
 import numpy as np
 
+from premium_addin.notes import Check, SuggestedSetting
 from premium_addin.options import NO_COLUMN, Options
-from premium_addin.options.suggestions import SuggestedSetting
 from premium_addin.reading.growth import growth_with_weight
 from premium_addin.reading.mapping import Basis, ColumnMapping
 from premium_addin.reading.questions import Choice, Question, either
@@ -51,8 +51,10 @@ def no_policy_is_on_risk_twice(
         _check_policies(records, mapping, options, log)
     elif mapping.rows_may_be_parts and not options.repeated_weights:
         log.notes += [
-            "Check: the rows that were combined have equal weights, and these were added. If they "
-            "repeat one exposure, the premiums are too low.",
+            Check(
+                "the rows that were combined have equal weights, and these were added. If they "
+                "repeat one exposure, the premiums are too low."
+            ),
             _ONCE,
         ]
     else:
@@ -106,8 +108,10 @@ def _check_policies(
         is_asked = records.kind == "counts" or options.repeated_weights
         if found is _Repeats.PERHAPS and fields[0] in named and not is_asked:
             log.notes += [
-                f"Check: rows with the same {either(fields)} have equal exposures, and these were "
-                "added. If they repeat one exposure, the premiums are too low.",
+                Check(
+                    f"rows with the same {either(fields)} have equal exposures, and these were "
+                    "added. If they repeat one exposure, the premiums are too low."
+                ),
                 _ONCE,
             ]
 
@@ -163,7 +167,7 @@ def weight_is_a_size(records: Records, mapping: ColumnMapping, log: ReadLog) -> 
     if mapping.is_given("weight"):
         if _are_serial_numbers(records.weights()):
             log.notes.append(
-                f"Check: {weight} is the weight, but its figures look like serial numbers."
+                Check(f"{weight} is the weight, but its figures look like serial numbers.")
             )
         return
     rivals = mapping.unpriced.get("weight", [])
@@ -224,7 +228,7 @@ def cover_is_earned(exposures: Records, claims: Records | None, dates: Dates, lo
             why = f"Cover runs to {text(end.max())}, but the last claim is of {text(last)}."
         if daily * days_of_cover(0, first - 1) > _CLAIMS_MISSED:
             log.notes.append(
-                f"Check: cover starts on {text(start.min())}, and claims only on {text(first)}."
+                Check(f"cover starts on {text(start.min())}, and claims only on {text(first)}.")
             )
     if why:
         choices = [

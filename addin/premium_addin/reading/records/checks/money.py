@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from premium_addin.notes import Check
 from premium_addin.options import NO_COLUMN
 from premium_addin.reading.mapping import Basis, ColumnMapping, base_role
 from premium_addin.reading.questions import PLACEHOLDER, Choice, Question
@@ -84,4 +85,4 @@ def check_matches(
             "match", text, said, [choice], blank={"match": [(mapping.name(ours), PLACEHOLDER)]}
         )
     log.reconciliation.leave_out("claims that match no exposure", tally)
-    log.notes.append(f"Check: {said}")
+    log.notes.append(Check(said))

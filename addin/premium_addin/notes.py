@@ -1,13 +1,34 @@
-"""Suggestions to change a setting, worded as a flag in a terminal and as a cell in a sheet.
+"""What a pricing tells its user. A note's type says what kind it is, so no code reads its words.
 
 Notes and refusals state only facts, so they can be shown anywhere. A suggestion is a separate
-object, which each front end words for itself.
+object, which the terminal words as a flag and the form as a cell.
 """
 
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from premium_core import InputError
+
+
+@dataclass(frozen=True)
+class Check:
+    """A doubt that the user must look into before trusting the premiums."""
+
+    text: str
+
+    def __str__(self) -> str:
+        return f"Check: {self.text}"
+
+
+@dataclass(frozen=True)
+class Guess:
+    """What was guessed about the data, and confirmed by nobody."""
+
+    text: str
+
+    def __str__(self) -> str:
+        return f"Guessed: {self.text}"
 
 
 class SuggestedSetting(NamedTuple):
@@ -29,7 +50,7 @@ class SuggestedSetting(NamedTuple):
         return f"{self.purpose}, set {' and '.join(steps)}."
 
 
-Note = str | SuggestedSetting
+Note = str | Check | Guess | SuggestedSetting
 
 
 class RefusalWithSuggestion(InputError):
@@ -50,11 +71,11 @@ def label_of(setting: str) -> str:
     return setting.replace("_", " ").capitalize() if len(setting) > 1 else setting
 
 
-def checks_asked(notes: Iterable[Note]) -> list[str]:
+def checks_asked(notes: Iterable[Note]) -> list[Check]:
     """The notes that ask the user to check something. `--strict` refuses these."""
-    return [note for note in facts(notes) if note.startswith("Check:")]
+    return [note for note in notes if isinstance(note, Check)]
 
 
 def facts(notes: Iterable[Note]) -> list[str]:
-    """The notes without the suggestions."""
-    return [note for note in notes if isinstance(note, str) and note]
+    """The notes in words, without the suggestions."""
+    return [str(note) for note in notes if note and not isinstance(note, SuggestedSetting)]
