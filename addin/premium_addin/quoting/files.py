@@ -7,9 +7,8 @@ from premium_addin.options import Options
 from premium_addin.quoting.saved_tariff import SHEETS, SavedTariff, refuse_if_stale
 from premium_addin.reading.sources.files import read_sheets
 from premium_addin.reading.sources.sheet import Sheet
-from premium_addin.reading.tables.dates import with_dates
 from premium_addin.reading.tables.header import header_over_text
-from premium_addin.reading.tables.table import Table
+from premium_addin.reading.tables.table import Table, with_dates
 from premium_core import InputError
 
 

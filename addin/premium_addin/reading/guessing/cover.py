@@ -7,8 +7,8 @@ from premium_addin.reading.guessing.weights import named_exposures
 from premium_addin.reading.mapping import Basis
 from premium_addin.reading.questions import PLACEHOLDER, Choice, Question, either
 from premium_addin.reading.tables import vocabulary
-from premium_addin.reading.tables.dates import day_number, shown_order, written_date
 from premium_addin.reading.tables.vocabulary import Role
+from premium_addin.timeline.dates import day_number, shown_order, written_date
 
 _DAYS_OF_A_YEAR, _ROWS_READ = (364, 365, 366), 500
 _DATE_COLUMNS_OFFERED = 3  # their ordered pairs make six choices

@@ -10,11 +10,11 @@ from premium_addin.cells.text import MISSING, label_key, total_of
 from premium_addin.reading.sources.sheet import Cells, chained, is_filled
 from premium_addin.reading.tables import vocabulary
 from premium_addin.reading.tables.columns import Labels, Numbers
-from premium_addin.reading.tables.dates import written_date
 from premium_addin.reading.tables.fields import Field
 from premium_addin.reading.tables.header import is_numeric
 from premium_addin.reading.tables.periods import are_periods
 from premium_addin.reading.tables.table import Table
+from premium_addin.timeline.dates import written_date
 from premium_core.arrays import Floats, Integers, Mask
 
 _ROWS_SAMPLED, _ROWS_AT_EACH_END, _ROWS_FLAGGED = 4000, 2500, 25_000

@@ -11,7 +11,7 @@ from premium_addin.reading.records.dates import Dates
 from premium_addin.reading.records.log import ReadLog
 from premium_addin.reading.records.records import Records
 from premium_addin.reading.tables.columns import Labels
-from premium_addin.reading.tables.dates import Calendar
+from premium_addin.timeline.dates import Calendar
 from premium_core import InputError
 from premium_core.arrays import Floats, Integers
 

@@ -5,7 +5,7 @@ import numpy as np
 from premium_addin.options import Options
 from premium_addin.reading.mapping import ColumnMapping, GuessedSetting
 from premium_addin.reading.tables.columns import Labels
-from premium_addin.reading.tables.dates import Calendar, day_number, shown_order, written_date
+from premium_addin.timeline.dates import Calendar, day_number, shown_order, written_date
 from premium_core import InputError
 from premium_core.arrays import Floats
 

@@ -3,6 +3,8 @@
 import functools
 import re
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -11,10 +13,11 @@ from premium_addin.options import NO_COLUMN, Options
 from premium_addin.reading.sources.sheet import Cells, Sheet, codes_of
 from premium_addin.reading.tables.across import melted
 from premium_addin.reading.tables.columns import Labels
-from premium_addin.reading.tables.dates import with_dates
 from premium_addin.reading.tables.fields import Field, fields_of, listed
 from premium_addin.reading.tables.header import Header, find_header, header_over_text
 from premium_addin.reading.tables.pivots import unnested, unstacked
+from premium_addin.reading.tables.vocabulary import names_date
+from premium_addin.timeline.dates import SERIALS, date_of_serial
 from premium_core import InputError
 from premium_core.arrays import Integers, Mask
 
@@ -149,3 +152,18 @@ class Table:
         named = labels.codes[~labels.blank()]
         is_pivot = 1 < len(named) == len(set(named)) and not labels.blank()[0]
         return labels.filled_down() if is_pivot else labels
+
+
+def with_dates(sheet: Sheet, header: Header) -> Sheet:
+    """The sheet with a spreadsheet's date numbers written as text, under headings of dates."""
+    columns = list(sheet.columns)
+    for column, heading in enumerate(header.headings):
+        if sheet.is_text or not names_date(heading):
+            continue
+        cells: list[Any] = columns[column].tolist()
+        numbers = {cell for cell in cells[header.first_data_row :] if type(cell) is float}
+        serials = {number for number in numbers if SERIALS.start <= number < SERIALS.stop}
+        if len(serials) > len(numbers) / 2:
+            texts = {serial: date_of_serial(serial).isoformat() for serial in serials}
+            columns[column] = np.array([texts.get(cell, cell) for cell in cells], dtype=object)
+    return replace(sheet, columns=columns)

@@ -6,20 +6,17 @@ A date is held as its day number, as from `datetime.date.toordinal`, in either c
 import datetime
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from premium_addin.cells.text import label_key
-from premium_addin.reading.sources.sheet import Sheet
-from premium_addin.reading.tables.header import Header
-from premium_addin.reading.tables.vocabulary import names_date
 
 _SOLAR_YEARS, _GREGORIAN_YEARS = range(1280, 1500), range(1900, 10_000)
 # A spreadsheet stores a date as the days since this origin. Only those from 1954 to 2119 are read
 # as dates, since they cannot be mistaken for a year or a small count.
-_SERIAL_ORIGIN, _SERIALS = datetime.date(1899, 12, 30), range(20_000, 80_000)
+_SERIAL_ORIGIN, SERIALS = datetime.date(1899, 12, 30), range(20_000, 80_000)
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _TIME = re.compile(r"[ t:]\d\d?:\d\d.*")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)|(\d{4})(\d\d)(\d\d)")
@@ -48,8 +45,8 @@ def written_date(text: str) -> WrittenDate | None:
     elif (parts := _NAMED_MONTH.fullmatch(key)) and (parts[2] or parts[3]) in _MONTHS:
         month = _MONTHS.index(parts[2] or parts[3]) + 1
         found = WrittenDate(int(parts[5]), month, int(parts[1] or parts[4]))
-    elif re.fullmatch(r"\d{5}(\.\d+)?", key) and int(float(key)) in _SERIALS:
-        found = WrittenDate(*_of_serial(float(key)).timetuple()[:3])
+    elif re.fullmatch(r"\d{5}(\.\d+)?", key) and int(float(key)) in SERIALS:
+        found = WrittenDate(*date_of_serial(float(key)).timetuple()[:3])
     return (
         found if found and (found.year in _SOLAR_YEARS or found.year in _GREGORIAN_YEARS) else None
     )
@@ -110,20 +107,5 @@ class Calendar:
         return self.day(year + 1, month, 1) + day_of_month - 1
 
 
-def with_dates(sheet: Sheet, header: Header) -> Sheet:
-    """The sheet with a spreadsheet's date numbers written as text, under headings of dates."""
-    columns = list(sheet.columns)
-    for column, heading in enumerate(header.headings):
-        if sheet.is_text or not names_date(heading):
-            continue
-        cells: list[Any] = columns[column].tolist()
-        numbers = {cell for cell in cells[header.first_data_row :] if type(cell) is float}
-        serials = {number for number in numbers if _SERIALS.start <= number < _SERIALS.stop}
-        if len(serials) > len(numbers) / 2:
-            texts = {serial: _of_serial(serial).isoformat() for serial in serials}
-            columns[column] = np.array([texts.get(cell, cell) for cell in cells], dtype=object)
-    return replace(sheet, columns=columns)
-
-
-def _of_serial(serial: float) -> datetime.date:
+def date_of_serial(serial: float) -> datetime.date:
     return _SERIAL_ORIGIN + datetime.timedelta(days=int(serial))

@@ -1,0 +1,1 @@
+"""Dates, periods and lags, in the Gregorian and the Solar Hijri calendar."""
