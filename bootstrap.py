@@ -42,7 +42,13 @@ FOR_BENCHMARKS = FOR_TESTS | {
     "time": ["/usr/bin/time", "true"],
 }
 # These start neither Calc nor Wine.
-QUICK_TESTS = "tests/core", "tests/cells", "tests/reading", "tests/project/test_surface.py"
+QUICK_TESTS = (
+    "tests/core",
+    "tests/cells",
+    "tests/timeline",
+    "tests/reading",
+    "tests/project/test_surface.py",
+)
 
 
 def run(*command: object) -> None:

@@ -7,7 +7,6 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from premium_addin.reading.sources import files, sheet
-from premium_addin.reading.tables.periods import time_keys
 from premium_addin.reading.tables.vocabulary import role_of
 from premium_core import InputError, buhlmann_straub, inflated_fit, relative_premium
 from tests.reading.samples import (
@@ -259,35 +258,6 @@ def test_what_is_ambiguous_or_wrong_is_refused_with_its_cause(price, content, re
     with pytest.raises(InputError) as refusal:
         price(content)
     assert reason in str(refusal.value)
-
-
-@pytest.mark.parametrize(
-    "ordered",
-    [
-        ["9", "10", "11"],
-        ["FY99", "FY 100"],
-        ["2019/20", "2020/21"],
-        ["Q4 2020", "Q1 2021", "Q2 2021"],
-        ["4Q20", "1Q21"],
-        ["2020Q4", "2021 Q1"],
-        ["Dec-20", "Jan-21", "Feb-21"],
-        ["31/12/2020", "1/2/2021", "2/2/2021"],
-        ["12/31/2020", "1/2/2021", "2/1/2021"],
-        ["2020-12-31 00:00:00", "2021-01-01T00:00:00"],
-        ["۱۳۹۹/۱۲/۲۹", "۱۴۰۰/۰۱/۰۱"],
-        ["12.2020", "01.2021"],
-    ],
-)
-def test_periods_are_put_in_time_order(ordered):
-    keys, note = time_keys(ordered[::-1])
-    assert keys == sorted(set(keys), reverse=True)
-    assert note == ""
-
-
-def test_a_guess_about_periods_is_said():
-    assert "day first" in time_keys(["1/2/2021", "2/1/2021"])[1]
-    assert len(time_keys(["1/2/202`0", "13/2/202`0"])[0]) == 2  # found by fuzzing
-    assert "order of appearance" in time_keys(["spring 2020", "autumn 2020"])[1]
 
 
 @pytest.mark.parametrize(

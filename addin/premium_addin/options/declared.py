@@ -177,7 +177,7 @@ class Options:
         Text("DATE"), "The date of the data. Later cover, claims and valuations are left out."
     )
     date_order: str | None = _DATES(
-        one_of("dmy", "mdy"), "Whether 03/04/2024 has the day or the month first."
+        one_of("dmy", "mdy", "ymd"), "Whether 03/04/24 has the day, the month or the year first."
     )
 
     where: PairList = _ROWS(

@@ -1,4 +1,4 @@
-"""Dates as systems export them, in the Gregorian or the Solar Hijri calendar.
+"""The one parser of dates, as people and systems write them.
 
 A date is held as its day number, as from `datetime.date.toordinal`, in either calendar.
 """
@@ -13,16 +13,57 @@ import numpy as np
 
 from premium_addin.cells.text import label_key
 
-_SOLAR_YEARS, _GREGORIAN_YEARS = range(1280, 1500), range(1900, 10_000)
+SOLAR_YEARS, GREGORIAN_YEARS = range(1280, 1500), range(1900, 10_000)
+LATEST_YEAR = 2200  # a later date only stands for "never"
 # A spreadsheet stores a date as the days since this origin. Only those from 1954 to 2119 are read
 # as dates, since they cannot be mistaken for a year or a small count.
 _SERIAL_ORIGIN, SERIALS = datetime.date(1899, 12, 30), range(20_000, 80_000)
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+# Each month in English, German, French and Spanish. Its first three letters or more name it too.
+_MONTHS = (
+    "january januar janvier enero",
+    "february februar février fevrier febrero",
+    "march märz maerz mrz mars marzo",
+    "april avril abril",
+    "may mai mayo",
+    "june juni juin junio",
+    "july juli juillet julio",
+    "august août aout agosto",
+    "september septembre septiembre",
+    "october oktober octobre octubre",
+    "november novembre noviembre",
+    "december dezember décembre decembre diciembre",
+)
+_SOLAR_MONTHS = (
+    "فروردین farvardin",
+    "اردیبهشت ordibehesht",
+    "خرداد khordad",
+    "تیر tir",
+    "مرداد امرداد mordad",
+    "شهریور shahrivar",
+    "مهر mehr",
+    "آبان ابان aban",
+    "آذر اذر azar",
+    "دی dey",
+    "بهمن bahman",
+    "اسفند esfand",
+)
+# Each name's month, and whether it is Solar Hijri.
+MONTH_NAMES = {
+    name[:length]: (month, False)
+    for month, names in enumerate(_MONTHS, 1)
+    for name in names.split()
+    for length in range(3, len(name) + 1)
+} | {name: (month, True) for month, names in enumerate(_SOLAR_MONTHS, 1) for name in names.split()}
+
 _TIME = re.compile(r"[ t:]\d\d?:\d\d.*")
-_YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)|(\d{4})(\d\d)(\d\d)")
-_YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})")
-_NAMED_MONTH = re.compile(r"(?:(\d\d?)\W*([a-z]{3})[a-z]*|([a-z]{3})[a-z]*\W*(\d\d?)\W)\W*(\d{4})")
+_NUMBERS = re.compile(r"(\d{1,4}) ?[-/. ] ?(\d\d?) ?[-/. ] ?(\d{1,4})|(\d{4})(\d\d)(\d\d)")
+_WEEKDAY_OR_ORDINAL = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th|er)\b")
+_EASTERN_DIGIT = re.compile("[۰-۹٠-٩]")
 _LONGEST_DATE = 60  # characters, with room for a time of day
+_LAST_DAY = 31
+# Two digits from these up are of the last century: 1969 as in C's strptime, and 1350.
+_PIVOTS = {False: 69, True: 50}
+_EARLIEST_SHORT_YEAR, _YEARS_OF_COVER_AHEAD = 10, 2
 
 
 class WrittenDate(NamedTuple):
@@ -32,55 +73,25 @@ class WrittenDate(NamedTuple):
     month: int
     day: int
     is_order_open: bool = False  # 03/04/2024 is held with the day first, but may be in March
+    is_year_short: bool = False  # and 03/04/24 may be in 2003
 
-
-def written_date(text: str) -> WrittenDate | None:
-    key = _TIME.sub("", label_key(text[:_LONGEST_DATE]))
-    found = None
-    if parts := _YEAR_FIRST.fullmatch(key):
-        year, month, day = map(int, filter(None, parts.groups()))
-        found = WrittenDate(year, month, day)
-    elif parts := _YEAR_LAST.fullmatch(key):
-        found = WrittenDate(int(parts[3]), int(parts[2]), int(parts[1]), is_order_open=True)
-    elif (parts := _NAMED_MONTH.fullmatch(key)) and (parts[2] or parts[3]) in _MONTHS:
-        month = _MONTHS.index(parts[2] or parts[3]) + 1
-        found = WrittenDate(int(parts[5]), month, int(parts[1] or parts[4]))
-    elif re.fullmatch(r"\d{5}(\.\d+)?", key) and int(float(key)) in SERIALS:
-        found = WrittenDate(*date_of_serial(float(key)).timetuple()[:3])
-    return (
-        found if found and (found.year in _SOLAR_YEARS or found.year in _GREGORIAN_YEARS) else None
-    )
-
-
-def shown_order(dates: Iterable[WrittenDate]) -> str | None:
-    """Infer "dmy" or "mdy" from a day above 12. None if there is none and the order matters."""
-    unsettled = [date for date in dates if date.is_order_open and date.day != date.month]
-    for date in unsettled:
-        if max(date.day, date.month) > len(_MONTHS):
-            return "dmy" if date.day > len(_MONTHS) else "mdy"
-    return None if unsettled else "dmy"
-
-
-def day_number(date: WrittenDate | None, order: str) -> float:
-    """The date's day number, or NaN if there is no such day."""
-    if date is None:
-        return np.nan
-    month, day = (date.day, date.month) if date.is_order_open and order == "mdy" else date[1:3]
-    try:
-        return float(Calendar(date.year in _SOLAR_YEARS).day(date.year, month, day))
-    except ValueError:
-        return np.nan
+    def in_order(self, order: str) -> "WrittenDate":
+        if self.is_order_open and order == "mdy":
+            return WrittenDate(self.year, self.day, self.month)
+        if self.is_year_short and order == "ymd":
+            return WrittenDate(full_year(self.day), self.month, self.year % 100)
+        return WrittenDate(*self[:3])
 
 
 @dataclass(frozen=True)
 class Calendar:
     """Converts between day numbers and dates, which are Solar Hijri or Gregorian."""
 
-    is_solar: bool
+    is_solar: bool = False
 
     @classmethod
-    def of(cls, date: WrittenDate) -> "Calendar":
-        return cls(date.year in _SOLAR_YEARS)
+    def of_year(cls, year: int) -> "Calendar":
+        return cls(year in SOLAR_YEARS)
 
     def day(self, year: int, month: int = 1, day: int = 1) -> int:
         if not self.is_solar:
@@ -97,14 +108,98 @@ class Calendar:
             date = jdatetime.date.fromgregorian(date=date)
         return WrittenDate(date.year, date.month, date.day)
 
+    def month(self, day: float) -> int:
+        """The day's month, counted from the first of the year 0."""
+        date = self.date(day)
+        return 12 * date.year + date.month - 1
+
+    def first_day(self, month: int) -> int:
+        """The first day of a month that is counted as by `month`."""
+        return self.day(month // 12, month % 12 + 1)
+
     def text(self, day: float) -> str:
         pattern = "{}/{:02}/{:02}" if self.is_solar else "{}-{:02}-{:02}"
         return pattern.format(*self.date(day)[:3])
 
     def anniversary(self, day: float) -> int:
         """The same date a year later. For a leap day, it is the first of the next month."""
-        year, month, day_of_month, _ = self.date(day)
-        return self.day(year + 1, month, 1) + day_of_month - 1
+        date = self.date(day)
+        return self.day(date.year + 1, date.month) + date.day - 1
+
+
+def written_date(text: str) -> WrittenDate | None:
+    """The date that a text holds, or None."""
+    key = _TIME.sub("", label_key(text[:_LONGEST_DATE])).rstrip(",")
+    if parts := _NUMBERS.fullmatch(key):
+        is_persian = _EASTERN_DIGIT.search(text) is not None
+        found = _from_numbers(*filter(None, parts.groups()), is_persian=is_persian)
+    elif re.fullmatch(r"\d{5}(\.\d+)?", key) and int(float(key)) in SERIALS:
+        found = WrittenDate(*date_of_serial(float(key)).timetuple()[:3])
+    else:
+        found = _from_named_month(_WEEKDAY_OR_ORDINAL.sub("", key))
+    is_known = found and (found.year in SOLAR_YEARS or found.year in GREGORIAN_YEARS)
+    return found if is_known else None
+
+
+def _from_numbers(*digits: str, is_persian: bool) -> WrittenDate | None:
+    first, second, third = map(int, digits)
+    if len(digits[0]) == 4:
+        return WrittenDate(first, second, third)
+    if len(digits[2]) == 4:
+        return WrittenDate(third, second, first, is_order_open=True)
+    if len(digits[0]) == 2 and (is_persian or first > _LAST_DAY):
+        return WrittenDate(full_year(first, is_solar=is_persian), second, third)
+    if len(digits[2]) == 2:
+        return WrittenDate(full_year(third), second, first, is_order_open=True, is_year_short=True)
+    return None
+
+
+def _from_named_month(key: str) -> WrittenDate | None:
+    words = [word for word in re.findall(r"[^\W\d_]+", key) if word not in ("of", "de", "ماه")]
+    numbers = re.findall(r"\d+", key)
+    if len(words) != 1 or words[0] not in MONTH_NAMES or len(numbers) != 2:
+        return None
+    month, is_solar = MONTH_NAMES[words[0]]
+    year, day = numbers if len(numbers[0]) == 4 else numbers[::-1]
+    if len(year) not in (2, 4) or len(day) > 2:
+        return None
+    return WrittenDate(full_year(int(year), is_solar=is_solar), month, int(day))
+
+
+def full_year(year: int, *, is_solar: bool = False) -> int:
+    """A year with its century, if it was written with two digits."""
+    if year >= 100:
+        return year
+    return (1400 if is_solar else 2000) + year - (100 if year >= _PIVOTS[is_solar] else 0)
+
+
+def shown_order(dates: Iterable[WrittenDate]) -> str | None:
+    """The order that the dates show: "dmy", "mdy" or "ymd". None if they leave it open."""
+    unsettled = [date for date in dates if date.is_order_open]
+    # 24-12-31 may have its year at either end. It is first if the last would lie far ahead.
+    latest = datetime.date.today().year + _YEARS_OF_COVER_AHEAD
+    if unsettled and all(_may_start_with_its_year(date, latest) for date in unsettled):
+        return "ymd" if any(date.year > latest for date in unsettled) else None
+    for date in unsettled:
+        if max(date.day, date.month) > len(_MONTHS):
+            return "dmy" if date.day > len(_MONTHS) else "mdy"
+    return None if any(date.day != date.month for date in unsettled) else "dmy"
+
+
+def _may_start_with_its_year(date: WrittenDate, latest_year: int) -> bool:
+    is_recent = _EARLIEST_SHORT_YEAR <= date.day <= latest_year % 100
+    return date.is_year_short and is_recent and date.month <= len(_MONTHS)
+
+
+def day_number(date: WrittenDate | None, order: str = "dmy") -> float:
+    """The date's day number, or NaN if there is no such day."""
+    if date is None:
+        return np.nan
+    year, month, day = date.in_order(order)[:3]
+    try:
+        return float(Calendar.of_year(year).day(year, month, day))
+    except ValueError:
+        return np.nan
 
 
 def date_of_serial(serial: float) -> datetime.date:

@@ -12,8 +12,8 @@ from premium_addin.reading.guessing.profiles import ColumnProfile
 from premium_addin.reading.mapping import KEY_ROLES, Basis, base_role
 from premium_addin.reading.questions import PLACEHOLDER, Choice, Question, either
 from premium_addin.reading.tables import vocabulary
-from premium_addin.reading.tables.periods import in_terms_of
 from premium_addin.reading.tables.vocabulary import POLICY_RANK, Role
+from premium_addin.timeline.axis import in_terms_of
 from premium_core.arrays import Integers, combined, earlier_in_group
 
 # How many of a listing's labels the exposures must know. A listing often has further years.

@@ -21,8 +21,8 @@ from premium_addin.reading.guessing.assignment import RoleAssignment, one_or_non
 from premium_addin.reading.mapping import Basis
 from premium_addin.reading.tables import vocabulary
 from premium_addin.reading.tables.fields import Field
-from premium_addin.reading.tables.periods import time_keys
 from premium_addin.reading.tables.vocabulary import Role
+from premium_addin.timeline.axis import Timeline
 
 # A role, whether the step applies to this table, and the function that chooses its column.
 _Step = tuple[str, bool, Callable[[RoleAssignment], None]]
@@ -176,7 +176,7 @@ def _confirm_experience(roles: RoleAssignment) -> None:
 def _confirm_same_periods(roles: RoleAssignment, figures: Field, weight: Field) -> None:
     """Check that a wide table's weights have the claims' periods. They may have later ones too."""
     periods = list(weight.columns)
-    order = dict(zip(periods, time_keys(periods)[0], strict=True))
+    order = dict(zip(periods, Timeline.of(periods).place.tolist(), strict=True))
     extra = [period for period in periods if period not in figures.columns]
     if not figures.columns.keys() <= order.keys() or any(
         order[period] < max(map(order.__getitem__, figures.columns)) for period in extra

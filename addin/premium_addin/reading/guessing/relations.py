@@ -9,7 +9,7 @@ import numpy as np
 from premium_addin.reading.growth import group_means
 from premium_addin.reading.guessing.profiles import ColumnProfile, TableProfile
 from premium_addin.reading.tables.columns import Labels
-from premium_addin.reading.tables.periods import in_time_order
+from premium_addin.reading.tables.periods import time_rank
 from premium_core.arrays import Floats, Integers, combined
 
 _MOST_COLUMNS, _ROWS_OF_WHOLE_GROUPS = 25, 20_000
@@ -101,7 +101,7 @@ class GroupedRows:
 
     def order(self, column: ColumnProfile) -> Integers:
         """Each row's place in time, by this column."""
-        return in_time_order(self.labels(column))[1]
+        return time_rank(self.labels(column))
 
     def explains_scatter(self, weight: ColumnProfile, averages: ColumnProfile) -> bool:
         """Whether the averages' variance is clearly nearer to 1 / weight than to a constant."""

@@ -25,7 +25,7 @@ class Dates:
         )
         self._written = {text: written_date(text) for text in texts}
         dates = list(filter(None, self._written.values()))
-        self.calendar = Calendar.of(dates[0]) if dates else Calendar(is_solar=False)
+        self.calendar = Calendar.of_year(dates[0].year) if dates else Calendar(is_solar=False)
         order = options.date_order or shown_order(dates)
         if order is None:
             mapping.other_guesses.append(

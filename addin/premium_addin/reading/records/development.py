@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from premium_addin.cells.limits import EARLIEST_YEAR, MAX_CELLS
+from premium_addin.cells.limits import MAX_CELLS
 from premium_addin.notes import Check
 from premium_addin.options import Options
 from premium_addin.pricing_data.reconciliation import Tally
@@ -10,19 +10,23 @@ from premium_addin.reading.mapping import ColumnMapping
 from premium_addin.reading.records.log import NO_EXPERIENCE, ReadLog
 from premium_addin.reading.records.records import Records
 from premium_addin.reading.tables.columns import Labels
-from premium_addin.reading.tables.periods import are_periods, in_time_order, time_keys
+from premium_addin.reading.tables.periods import in_time_order
+from premium_addin.timeline.lags import read_lags
 from premium_core import InputError
 from premium_core.arrays import Floats, Integers, Mask, sums
 from premium_core.preparation.development import chain_ladder, up_to_last
 
-_LATEST_YEAR = 2200
 _LINKS_SHOWN = 20
 _ROUNDING_ERROR = 1e-12  # relative
 
 
 def with_lags_in_order(records: Records) -> Records:
     """The records with their lags coded in time order."""
-    lags, order = _lags(records)
+    assert records.lag is not None
+    assert records.period is not None
+    lags, order = read_lags(
+        (records.lag.texts, records.lag.codes), (records.period.texts, records.period.codes), None
+    )
     return records.with_labels("lag", Labels.numbered(order, lags))
 
 
@@ -84,31 +88,6 @@ def developed(
         found.note and Check(found.note),
     ]
     return latest, weight, exposure * is_priced
-
-
-def _lags(records: Records) -> tuple[list[str], Integers]:
-    """The lags in time order, and each record's place. A valuation date becomes its months."""
-    assert records.period is not None
-    assert records.lag is not None
-    labels = records.lag
-    if are_periods(labels.keys) and all(
-        key[0] > EARLIEST_YEAR for key in time_keys(labels.texts)[0]
-    ):
-        valued, origins = (_months(column) for column in (labels, records.period))
-        months, codes = np.unique(valued - origins, return_inverse=True)
-        return [f"{n + 12:.0f} months" for n in months], codes
-    lags, order, guess = in_time_order(labels)
-    if guess:
-        raise InputError("", f'lags must be numbers, years or dates, found "{lags[0]}"')
-    return lags, order
-
-
-def _months(labels: Labels) -> Floats:
-    """Each row's period as a count of months. A bare year is taken at its twelfth month."""
-    keys = time_keys(labels.texts)[0]
-    if not all(EARLIEST_YEAR < key[0] < _LATEST_YEAR and len(key) != 2 for key in keys):
-        raise InputError("", "a valuation date gives a lag only beside years or dates of origin")
-    return np.array([12 * key[0] + (key[1] if key[1:] else 12) for key in keys])[labels.codes]
 
 
 def _exposures(

@@ -5,17 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from premium_addin.cells.limits import EARLIEST_YEAR, MAX_CELLS
+from premium_addin.cells.limits import MAX_CELLS
 from premium_addin.notes import Note
 from premium_addin.reading.records.records import Records
 from premium_addin.reading.records.years import History
 from premium_addin.reading.tables.periods import in_time_order
+from premium_addin.timeline.axis import Timeline
 from premium_core import InputError
 from premium_core.arrays import Floats, Integers, earlier_in_group
 from premium_core.tariff.rating import Classes
-
-_YEAR_DIGITS = 4
-_LONGEST_HISTORY = 100  # in years
 
 
 class Periods(NamedTuple):
@@ -63,21 +61,10 @@ def timeline(
     """
     if records.period is None:
         return numbered(records.group.codes)
-    periods, order, note = in_time_order(records.period)
-    if note:
+    if note := in_time_order(records.period)[2]:
         notes.append(note)
-    # A year that is absent altogether must still count as time in a trend.
-    if all(label.isdecimal() and len(label) <= _YEAR_DIGITS for label in periods):
-        years = np.array([int(label) for label in periods])
-        are_calendar_years = years[0] > EARLIEST_YEAR
-        step = max(int(np.gcd.reduce(np.diff(years), initial=0)), 1)
-        if is_yearly and are_calendar_years:
-            step = 1
-        every = range(years[0], years[-1] + 1, step)
-        longest = max(2 * len(years), _LONGEST_HISTORY if are_calendar_years else 0)
-        if len(years) < len(every) <= longest:
-            return list(map(str, every)), ((years - years[0]) // step)[order]
-    return periods, order
+    found = Timeline.of(records.period.texts, may_skip_years=not is_yearly)
+    return found.labels, found.place[records.period.codes]
 
 
 def numbered(group: Integers) -> tuple[list[str], Integers]:

@@ -1,17 +1,19 @@
-"""Recognising periods, such as "FY2021" or "Q1 2024", and putting them in order."""
+"""Recognising periods in headings, and columns that clearly hold periods."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 
 import numpy as np
 
+from premium_addin.cells.numbers import read_number
 from premium_addin.cells.text import label_key
 from premium_addin.reading.tables.columns import Labels
 from premium_addin.reading.tables.vocabulary import is_period_word
+from premium_addin.timeline.axis import Timeline, read_dates
+from premium_addin.timeline.periods import named_periods
 from premium_core.arrays import Integers
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_MONTH = re.compile(rf"\b({'|'.join(_MONTHS)})[a-z]*")
 YEAR = r"(?:1[349]|20)\d\d"
 _PERIOD = (
     rf"\d{{4}}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{{4}}|[qh][1-4]\W*\d{{2,4}}|{YEAR}\W*[qh][1-4]"
@@ -20,10 +22,7 @@ _PERIOD = (
 _STEM_THEN_PERIOD = re.compile(rf"(\D*?)[\W_]*({_PERIOD})\W*", re.IGNORECASE)
 _PERIOD_THEN_STEM = re.compile(rf"({_PERIOD})[\W_]+(\D+)", re.IGNORECASE)
 
-Key = tuple[float, ...]
 _LONGEST_HEADING = 80  # characters; a longer text is not searched for a period
-_LAST_DAY = 31  # a larger number in a date is its year
-_DATE_PARTS = 3  # year, month and day
 
 
 def split_heading(heading: str) -> tuple[str, str] | None:
@@ -43,6 +42,8 @@ def are_periods(keys: Collection[str]) -> bool:
     if len(keys) < 2:
         return False
     if all(key.isdecimal() for key in keys):
+        if all(len(key) == len("20241231") for key in keys):
+            return read_dates(list(keys)) is not None
         if not all(re.fullmatch(rf"{YEAR}(0[1-9]|1[0-2])?", key) for key in keys):
             return False
         years = [int(key[:4]) for key in keys]
@@ -54,73 +55,31 @@ def are_periods(keys: Collection[str]) -> bool:
             return len(stem) > 1 and is_period_word(stem)
         return not period.isdecimal()
 
-    return all(map(is_period, keys))
+    if all(map(is_period, keys)):
+        return True
+    if all(read_number(key).is_number for key in keys):  # 2021.5 is an amount
+        return False
+    named = named_periods(list(keys))
+    return named[0].length < 12 if named else read_dates(list(keys)) is not None
 
 
 def is_year(key: str) -> bool:
     return re.fullmatch(rf"(fy ?)?{YEAR}", key) is not None
 
 
-def in_terms_of(labels: Sequence[str], periods: Sequence[str]) -> list[str]:
-    """The key of the period that each label names. Among calendar years, a date names its year."""
-    known = set(map(label_key, periods))
-    keys = list(map(label_key, labels))
-    dated = (
-        re.fullmatch(rf"({YEAR})[-/.]\d\d?[-/.]\d\d?\b.*|\d\d?[-/. ]\w+[-/. ]({YEAR})\b.*", key)
-        for key in keys
-    )
-    return [
-        date[1] or date[2] if date and key not in known else key
-        for key, date in zip(keys, dated, strict=True)
-    ]
+def time_rank(labels: Labels) -> Integers:
+    """Each row's place among the labels, in time order."""
+    return np.asarray(Timeline.of(labels.texts).rank[labels.codes])
 
 
 def in_time_order(periods: Labels) -> tuple[list[str], Integers, str]:
     """The periods, earliest first; each record's place among them; and a note of any guess."""
-    keys, note = time_keys(periods.texts)
-    first = dict(zip(reversed(keys), reversed(periods.texts), strict=True))
-    places = {key: place for place, key in enumerate(sorted(first))}
-    codes = np.array([places[key] for key in keys], dtype=np.intp)[periods.codes]
-    return [first[key] for key in places], codes, note
-
-
-def time_keys(labels: Sequence[str]) -> tuple[list[Key], str]:
-    """A key for each period that sorts them in time, and a note if that took a guess."""
-    keys = [label_key(label) for label in labels]
-    parsed = [_parts(key) for key in keys]
-    if not all(parsed) or len(set(map(len, parsed))) > 1 or not _alike(keys):
-        note = "The periods are not dates or numbers, so they are taken in order of appearance."
-        return [(place,) for place in range(len(keys))], note if len(keys) > 1 else ""
-    numeric_dates = [k for k in keys if re.match(r"\d\d?[-/.]\d\d?[-/.]\d{2,4}\b", k)]
-    if len(numeric_dates) < len(keys) or len(parsed[0]) != _DATE_PARTS:
-        return parsed, ""
-    # Here each key is (year, first, second).
-    day_first: list[Key] = [(year, second, first) for year, first, second in parsed]
-    if any(second > len(_MONTHS) for _, _, second in parsed):
-        return parsed, ""
-    same_order = _order(day_first) == _order(parsed)
-    settled = same_order or any(first > len(_MONTHS) for _, first, _ in parsed)
-    return day_first, "" if settled else f"Dates such as {labels[0]} were read with the day first."
-
-
-def _alike(keys: list[str]) -> bool:
-    """Whether the labels differ only in numbers and months, and not in words like "spring"."""
-    return len({re.sub(r"[\W\d]|^fy|t(?=\d)", "", _MONTH.sub("", key)) for key in keys}) == 1
-
-
-def _order(keys: list[Key]) -> list[int]:
-    return sorted(range(len(keys)), key=keys.__getitem__)
-
-
-def _parts(key: str) -> Key:
-    """The numbers in a period, with the year first."""
-    key = re.sub(r"[ t]\d\d?:\d\d.*", "", key)
-    if re.fullmatch(r"-?\d{1,15}(\.\d{1,15})?", key) and not re.fullmatch(rf"\d\d\.{YEAR}", key):
-        return (float(key),)
-    numbers = [float(digits) for digits in re.findall(r"\d{1,15}", key)]
-    if not numbers:
-        return ()
-    year_first = numbers[0] > _LAST_DAY or re.match(r"fy|\d\d\W*[qh]\d$", key)
-    year = numbers.pop(0 if year_first else -1)
-    month = _MONTH.search(key)
-    return (year, *([_MONTHS.index(month[1]) + 1] if month else []), *numbers)
+    found = Timeline.of(periods.texts)
+    note = (
+        ""
+        if found.is_ordered
+        else "The periods are not dates or numbers, so they are taken in order of appearance."
+    )
+    if found.is_order_guessed:
+        note = f"Dates such as {periods.texts[0]} were read with the day first."
+    return [found.labels[k] for k in sorted(set(found.place))], found.rank[periods.codes], note
