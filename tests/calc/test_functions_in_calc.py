@@ -13,8 +13,8 @@ from premium_addin.functions.declaration import DECLARED
 from premium_addin.office import formulas
 from premium_addin.office.archive import pack, unpack
 from premium_addin.options import Options
+from premium_addin.portfolio.resolving import Resolver
 from premium_addin.reading import inputs
-from premium_addin.reading.resolving import Resolver
 from premium_addin.sheets import templates
 from tests.hosts import tariff_case
 from tests.hosts.calc import Calc, eventually

@@ -5,11 +5,11 @@ from premium_addin import pricing
 from premium_addin.notes import facts
 from premium_addin.options import Options, rules
 from premium_addin.options.recipe import Recipe
+from premium_addin.portfolio.resolving import Resolver
+from premium_addin.portfolio.summary import consequences
 from premium_addin.pricing import recipes
 from premium_addin.pricing.data import PricingInput
 from premium_addin.reading import inputs
-from premium_addin.reading.resolving import Resolver
-from premium_addin.reading.summary import consequences
 
 
 @pytest.fixture

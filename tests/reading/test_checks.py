@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from premium_addin.reading.resolving import Unanswered
+from premium_addin.portfolio.resolving import Unanswered
 
 RANDOM = np.random.default_rng(11)
 SIZE = 1500

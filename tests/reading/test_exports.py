@@ -10,7 +10,7 @@ import pytest
 from pytest import approx
 
 import premium_core as core
-from premium_addin.reading.resolving import Unanswered
+from premium_addin.portfolio.resolving import Unanswered
 from premium_core import InputError
 from tests.reading.samples import PREMIUMS, ROWS, text
 

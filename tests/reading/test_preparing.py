@@ -6,7 +6,7 @@ from pytest import approx
 
 import premium_core as core
 from premium_addin.notes import RefusalWithSuggestion
-from premium_addin.reading.resolving import Unanswered
+from premium_addin.portfolio.resolving import Unanswered
 from premium_core import InputError
 from tests.reading.samples import GROUPS, HEADINGS, PREMIUMS, ROWS, WEIGHTS, long, text, wide
 

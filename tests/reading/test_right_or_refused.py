@@ -6,7 +6,7 @@ import os
 import pytest
 from pytest import approx
 
-from premium_addin.reading.resolving import Unanswered
+from premium_addin.portfolio.resolving import Unanswered
 from premium_core import InputError
 from tests.reading.portfolios import FAMILIES, Tailor
 

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import premium_core as core
-from premium_addin.reading.resolving import Unanswered
+from premium_addin.portfolio.resolving import Unanswered
 from tests.reading.samples import GROUPS, PREMIUMS, ROWS, VALUES, WEIGHTS, YEARS, long, text
 
 RANDOM = np.random.default_rng(0)

@@ -10,7 +10,7 @@ from pytest import approx
 
 import premium_core as core
 from premium_addin.notes import RefusalWithSuggestion
-from premium_addin.reading.resolving import Unanswered
+from premium_addin.portfolio.resolving import Unanswered
 from premium_core.tariff import holdout
 
 RANDOM = np.random.default_rng(4)

@@ -8,10 +8,10 @@ from scipy import stats
 import premium_core as core
 from premium_addin import pricing
 from premium_addin.options import Options
+from premium_addin.portfolio.resolving import Resolver, Unanswered
 from premium_addin.pricing import claim_times, recipes
 from premium_addin.pricing.data import PricingInput
 from premium_addin.reading import inputs
-from premium_addin.reading.resolving import Resolver, Unanswered
 from premium_core import InputError
 from tests.sheets.reading import named, stored
 

@@ -6,11 +6,11 @@ from typing import Any
 from premium_addin.cli.command_line import Command, words
 from premium_addin.cli.output import aligned, note
 from premium_addin.notes import checks_asked
+from premium_addin.portfolio.resolving import Unanswered
+from premium_addin.portfolio.summary import consequences, samples
+from premium_addin.portfolio.views import Reading
 from premium_addin.reading.mapping import ColumnMapping, base_role
-from premium_addin.reading.pooling import Reading
 from premium_addin.reading.questions import Choice, Question
-from premium_addin.reading.resolving import Unanswered
-from premium_addin.reading.summary import consequences, samples
 from premium_core import InputError
 
 _CHOICES_SHOWN = 12

@@ -13,12 +13,12 @@ from premium_addin.notes import checks_asked
 from premium_addin.office.writing import check_target
 from premium_addin.options import DECLARED, Options, rules
 from premium_addin.options.recipe import Recipe
+from premium_addin.portfolio.resolving import Resolver, Unanswered
+from premium_addin.portfolio.views import Reading
 from premium_addin.pricing import recipes
 from premium_addin.pricing.data import PricingInput
 from premium_addin.pricing.result import PricingResult
 from premium_addin.reading import inputs
-from premium_addin.reading.pooling import Reading
-from premium_addin.reading.resolving import Resolver, Unanswered
 from premium_core import InputError
 
 _SLOW_WORKBOOK_GROUPS = 5000

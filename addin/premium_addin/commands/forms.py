@@ -8,9 +8,9 @@ from typing import Any
 from premium_addin.notes import label_of
 from premium_addin.options import DECLARED, NO_COLUMN, Kind, Options, rules
 from premium_addin.options.values import Columns
+from premium_addin.portfolio.summary import samples
 from premium_addin.reading.mapping import KEY_ROLES, ColumnMapping, base_role
 from premium_addin.reading.questions import either
-from premium_addin.reading.summary import samples
 from premium_addin.reading.tables.table import Table
 from premium_addin.sheets.role_sheet import NOT_USED, ColumnRow, Form, Setting
 from premium_core import InputError

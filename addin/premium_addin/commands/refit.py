@@ -10,12 +10,12 @@ from premium_addin.commands.selection import inputs_of, source_of
 from premium_addin.notes import Check, Note
 from premium_addin.options import NO_COLUMN, Options, recipe
 from premium_addin.options.recipe import Recipe, Source
+from premium_addin.portfolio.resolving import Resolver
 from premium_addin.pricing import recipes
 from premium_addin.pricing.data import PricingInput
 from premium_addin.quoting.saved_tariff import SHEETS, SavedTariff
 from premium_addin.reading import inputs
 from premium_addin.reading.inputs import Inputs
-from premium_addin.reading.resolving import Resolver
 from premium_addin.reading.sources.sheet import Sheet, columns_of
 from premium_addin.reading.tables.header import Header
 from premium_addin.reading.tables.table import Table

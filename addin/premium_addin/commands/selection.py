@@ -9,15 +9,15 @@ from premium_addin.commands.open_sheets import Cells, OpenSheets
 from premium_addin.notes import RefusalWithSuggestion, checks_asked
 from premium_addin.options import Options
 from premium_addin.options.recipe import Recipe, Source
+from premium_addin.portfolio.resolving import Resolver, Unanswered
+from premium_addin.portfolio.summary import consequences
+from premium_addin.portfolio.views import Reading
 from premium_addin.pricing.data import PricingInput
 from premium_addin.pricing.result import PricingResult
 from premium_addin.reading import inputs
 from premium_addin.reading.inputs import Inputs
 from premium_addin.reading.mapping import ColumnMapping
-from premium_addin.reading.pooling import Reading
 from premium_addin.reading.questions import Question
-from premium_addin.reading.resolving import Resolver, Unanswered
-from premium_addin.reading.summary import consequences
 from premium_addin.reading.tables.table import Table
 from premium_addin.sheets import role_sheet
 from premium_addin.sheets.role_sheet import Form, FormPrompts, OpenQuestion, Place

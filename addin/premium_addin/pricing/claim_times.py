@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from premium_addin.notes import Note, SuggestedSetting
+from premium_addin.portfolio.views.observations import Observations, Periods
 from premium_addin.pricing.data import PricingInput
 from premium_addin.pricing_data.data_table import DataTable
-from premium_addin.reading.records.observations import Observations, Periods
 from premium_core.arrays import earlier_in_group, sums
 
 _MOST_ROWS_AS_PERIODS = 100

@@ -8,12 +8,12 @@ import numpy as np
 
 from premium_addin.notes import Check, Note, RefusalWithSuggestion, SuggestedSetting
 from premium_addin.options import Options
+from premium_addin.portfolio.views.observations import Observations
 from premium_addin.pricing import one_risk
 from premium_addin.pricing.balance import balance_note
 from premium_addin.pricing.data import PricingInput
 from premium_addin.pricing.result import ModelResult
 from premium_addin.pricing_data.data_table import DataTable, Pooled
-from premium_addin.reading.records.observations import Observations
 from premium_core import InputError, buhlmann_straub, credibility_interval
 from premium_core.arrays import Floats, ratio, sums
 from premium_core.credibility.buhlmann import COLLECTIVES, METHODS, WITHINS

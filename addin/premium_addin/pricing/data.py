@@ -6,12 +6,12 @@ import numpy as np
 
 from premium_addin.notes import Guess, Note
 from premium_addin.options.recipe import Recipe
+from premium_addin.portfolio.summary import consequences
+from premium_addin.portfolio.views import Reading
+from premium_addin.portfolio.views.observations import Observations, Periods
 from premium_addin.pricing_data.data_table import MOTOR, DataTable, motor_example
 from premium_addin.pricing_data.provenance import Provenance
 from premium_addin.reading.mapping import ColumnMapping
-from premium_addin.reading.pooling import Reading
-from premium_addin.reading.records.observations import Observations, Periods
-from premium_addin.reading.summary import consequences
 from premium_core.tariff.rating import Policies
 from premium_core.tariff.years import Years
 

@@ -8,12 +8,12 @@ import numpy as np
 import premium_core as core
 from premium_addin.notes import Check, Note, SuggestedSetting
 from premium_addin.options import Options
+from premium_addin.portfolio.views.observations import Observations, Periods
 from premium_addin.pricing.balance import balance_note
 from premium_addin.pricing.claim_times import periods_of, timed_table
 from premium_addin.pricing.data import PricingInput
 from premium_addin.pricing.result import ModelResult, experience_columns, with_risk_names
 from premium_addin.pricing_data.data_table import DataTable
-from premium_addin.reading.records.observations import Observations, Periods
 from premium_addin.sheets import ebayes
 from premium_core.amounts.ebayes import HYPERPRIORS
 from premium_core.arrays import Floats

@@ -6,7 +6,7 @@ from premium_addin.notes import Check
 from premium_addin.office.writing import plain_errors
 from premium_addin.options import recipe
 from premium_addin.options.recipe import Recipe, Source
-from premium_addin.reading.pooling import Reading
+from premium_addin.portfolio.views import Reading
 from premium_addin.reading.sources.files import read_sheets
 from premium_core import InputError
 

@@ -8,11 +8,11 @@ import numpy as np
 from premium_addin.cells.text import label_text
 from premium_addin.notes import Note, RefusalWithSuggestion, SuggestedSetting
 from premium_addin.options import Options
+from premium_addin.portfolio.restating import notes_on_trend
 from premium_addin.pricing.balance import balance_note
 from premium_addin.pricing.data import PricingInput
 from premium_addin.pricing.result import ModelResult
 from premium_addin.pricing.tariff_advice import interaction_notes, validated
-from premium_addin.reading.records.years import notes_on_trend
 from premium_core import InputError, Tariff
 from premium_core.tariff import rating, years
 from premium_core.tariff.estimation import ThinData

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from premium_addin.cells.text import is_blank, label_text
+from premium_addin.portfolio.views import Reading
 from premium_addin.reading.mapping import ColumnMapping
-from premium_addin.reading.pooling import Reading
 from premium_addin.reading.tables.table import Table
 from premium_core.tariff.rating import Policies
 

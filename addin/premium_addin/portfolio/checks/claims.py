@@ -3,12 +3,12 @@
 import numpy as np
 
 from premium_addin.options import NO_COLUMN
+from premium_addin.portfolio.log import ReadLog
+from premium_addin.portfolio.model import Records
+from premium_addin.portfolio.repeats import unpriced_codes
 from premium_addin.reading.growth import growth_with_count, growth_with_weight
 from premium_addin.reading.mapping import ColumnMapping
 from premium_addin.reading.questions import Choice, Question, total_or_average_choices
-from premium_addin.reading.records.log import ReadLog
-from premium_addin.reading.records.records import Records
-from premium_addin.reading.records.repeats import unpriced_codes
 from premium_addin.reading.tables.columns import Numbers
 from premium_addin.reading.tables.fields import Field
 from premium_addin.reading.tables.periods import in_time_order

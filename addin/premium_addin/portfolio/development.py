@@ -5,10 +5,10 @@ import numpy as np
 from premium_addin.cells.limits import MAX_CELLS
 from premium_addin.notes import Check
 from premium_addin.options import Options
+from premium_addin.portfolio.log import NO_EXPERIENCE, ReadLog
+from premium_addin.portfolio.model import Records
 from premium_addin.pricing_data.reconciliation import Tally
 from premium_addin.reading.mapping import ColumnMapping
-from premium_addin.reading.records.log import NO_EXPERIENCE, ReadLog
-from premium_addin.reading.records.records import Records
 from premium_addin.reading.tables.columns import Labels
 from premium_addin.reading.tables.periods import in_time_order
 from premium_addin.timeline.lags import read_lags

@@ -3,9 +3,9 @@
 import numpy as np
 
 from premium_addin.notes import Check
-from premium_addin.reading.records.log import ReadLog
-from premium_addin.reading.records.observations import Observations, Periods, numbered, timeline
-from premium_addin.reading.records.records import Records
+from premium_addin.portfolio.log import ReadLog
+from premium_addin.portfolio.model import Records
+from premium_addin.portfolio.views.observations import Observations, Periods, numbered, timeline
 from premium_core import InputError
 from premium_core.arrays import Floats, combined
 

@@ -9,7 +9,7 @@ from premium_addin.cells.text import label_key
 from premium_addin.notes import Note, SuggestedSetting
 from premium_addin.options import Options
 from premium_addin.options.values import number_or_word
-from premium_addin.reading.records.log import some_of
+from premium_addin.portfolio.log import some_of
 from premium_core import InputError
 from premium_core.arrays import Floats, Mask
 from premium_core.checks import number

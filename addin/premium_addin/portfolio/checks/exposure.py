@@ -7,14 +7,14 @@ import numpy as np
 
 from premium_addin.notes import Check, SuggestedSetting
 from premium_addin.options import NO_COLUMN, Options
+from premium_addin.portfolio.checks.claims import first_groups
+from premium_addin.portfolio.dates import Dates
+from premium_addin.portfolio.log import ReadLog
+from premium_addin.portfolio.model import Records
+from premium_addin.portfolio.repeats import rating_codes, sizes_of, unpriced_codes
 from premium_addin.reading.growth import growth_with_weight
 from premium_addin.reading.mapping import Basis, ColumnMapping
 from premium_addin.reading.questions import Choice, Question, either
-from premium_addin.reading.records.checks.claims import first_groups
-from premium_addin.reading.records.dates import Dates
-from premium_addin.reading.records.log import ReadLog
-from premium_addin.reading.records.records import Records
-from premium_addin.reading.records.repeats import rating_codes, sizes_of, unpriced_codes
 from premium_addin.reading.tables.fields import Field
 from premium_core.arrays import Floats, Integers, combined
 

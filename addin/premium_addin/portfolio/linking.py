@@ -6,17 +6,17 @@ import numpy as np
 
 from premium_addin.notes import Check
 from premium_addin.options import Options
+from premium_addin.portfolio import cover, matching
+from premium_addin.portfolio.capping import capped, increments
+from premium_addin.portfolio.checks.money import check_matches
+from premium_addin.portfolio.dates import Dates
+from premium_addin.portfolio.development import with_lags_in_order
+from premium_addin.portfolio.load import as_unpriced
+from premium_addin.portfolio.log import FILTERED, ReadLog, some_of
+from premium_addin.portfolio.matching import Keys, is_among
+from premium_addin.portfolio.model import Records
+from premium_addin.portfolio.valuations import claim_of_each, whole_claims
 from premium_addin.reading.mapping import KEY_ROLES, ColumnMapping
-from premium_addin.reading.records import cover, matching
-from premium_addin.reading.records.capping import capped, increments
-from premium_addin.reading.records.checks.money import check_matches
-from premium_addin.reading.records.dates import Dates
-from premium_addin.reading.records.development import with_lags_in_order
-from premium_addin.reading.records.log import FILTERED, ReadLog, some_of
-from premium_addin.reading.records.matching import Keys, is_among
-from premium_addin.reading.records.reader import as_unpriced
-from premium_addin.reading.records.records import Records
-from premium_addin.reading.records.valuations import claim_of_each, whole_claims
 from premium_addin.reading.tables.columns import Labels
 from premium_addin.reading.tables.periods import in_time_order
 from premium_core import InputError

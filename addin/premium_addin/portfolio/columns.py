@@ -9,10 +9,10 @@ from premium_addin.cells.numbers import Decimal
 from premium_addin.cells.text import label_key, total_of
 from premium_addin.notes import Check, Note, SuggestedSetting
 from premium_addin.reading.mapping import ColumnMapping, GuessedSetting, base_role
-from premium_addin.reading.records.places import Places
 from premium_addin.reading.sources.sheet import Cells, chained, is_filled
 from premium_addin.reading.tables.columns import Numbers
 from premium_addin.reading.tables.fields import Field
+from premium_addin.reading.tables.places import Places
 from premium_addin.reading.tables.rows import classify
 from premium_addin.reading.tables.totals import Body
 from premium_core import InputError

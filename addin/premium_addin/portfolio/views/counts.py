@@ -7,11 +7,11 @@ import numpy as np
 from premium_addin.cells.limits import MAX_CELLS
 from premium_addin.notes import Check
 from premium_addin.options import Options
+from premium_addin.portfolio.log import NO_EXPERIENCE, ReadLog
+from premium_addin.portfolio.model import Records
+from premium_addin.portfolio.views.observations import Observations
+from premium_addin.portfolio.views.tariff import after_tariff
 from premium_addin.reading.mapping import ColumnMapping
-from premium_addin.reading.records.log import NO_EXPERIENCE, ReadLog
-from premium_addin.reading.records.observations import Observations
-from premium_addin.reading.records.rating import after_tariff
-from premium_addin.reading.records.records import Records
 from premium_core import InputError
 from premium_core.arrays import Integers, combined, sums
 

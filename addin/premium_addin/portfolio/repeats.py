@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from premium_addin.portfolio.log import ReadLog
+from premium_addin.portfolio.model import Records
 from premium_addin.pricing_data.reconciliation import Tally
 from premium_addin.reading.mapping import ColumnMapping
-from premium_addin.reading.records.log import ReadLog
-from premium_addin.reading.records.records import Records
 from premium_core import InputError
 from premium_core.arrays import Floats, Integers, combined
 

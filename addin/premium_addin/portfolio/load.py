@@ -7,19 +7,19 @@ import numpy as np
 
 from premium_addin.notes import Check, RefusalWithSuggestion, SuggestedSetting
 from premium_addin.options import Options
-from premium_addin.reading.mapping import ColumnMapping, base_role
-from premium_addin.reading.records import faults
-from premium_addin.reading.records.columns import RoleColumns
-from premium_addin.reading.records.dates import DATE_ROLES, Dates
-from premium_addin.reading.records.faults import ENTER_ZERO, Fault, absent
-from premium_addin.reading.records.log import (
+from premium_addin.portfolio import faults
+from premium_addin.portfolio.columns import RoleColumns
+from premium_addin.portfolio.dates import DATE_ROLES, Dates
+from premium_addin.portfolio.faults import ENTER_ZERO, Fault, absent
+from premium_addin.portfolio.log import (
     FILTERED,
     NO_EXPERIENCE,
     SHARE_WORTH_CHECKING,
     ReadLog,
     some_of,
 )
-from premium_addin.reading.records.records import Records, labels_at
+from premium_addin.portfolio.model import Records, labels_at
+from premium_addin.reading.mapping import ColumnMapping, base_role
 from premium_addin.reading.tables.columns import Labels
 from premium_addin.reading.tables.periods import in_time_order
 from premium_core import InputError

@@ -4,10 +4,10 @@ import numpy as np
 
 from premium_addin.notes import Check
 from premium_addin.options import NO_COLUMN
+from premium_addin.portfolio.log import LABELS_SHOWN, ReadLog, some_of
+from premium_addin.portfolio.model import Records
 from premium_addin.reading.mapping import Basis, ColumnMapping, base_role
 from premium_addin.reading.questions import PLACEHOLDER, Choice, Question
-from premium_addin.reading.records.log import LABELS_SHOWN, ReadLog, some_of
-from premium_addin.reading.records.records import Records
 from premium_core import InputError
 from premium_core.arrays import Mask
 

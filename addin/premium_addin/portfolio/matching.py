@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from premium_addin.notes import RefusalWithSuggestion, SuggestedSetting
+from premium_addin.portfolio.log import ReadLog
+from premium_addin.portfolio.model import Records
 from premium_addin.reading.mapping import ColumnMapping
 from premium_addin.reading.questions import Choice, Question, either
-from premium_addin.reading.records.log import ReadLog
-from premium_addin.reading.records.records import Records
 from premium_addin.timeline.axis import in_terms_of
 from premium_core import InputError
 from premium_core.arrays import Integers, Mask, combined

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from premium_addin.notes import Check
+from premium_addin.portfolio.dates import Dates
+from premium_addin.portfolio.log import ReadLog
+from premium_addin.portfolio.model import Records
 from premium_addin.pricing_data.reconciliation import Tally
-from premium_addin.reading.records.dates import Dates
-from premium_addin.reading.records.log import ReadLog
-from premium_addin.reading.records.records import Records
 from premium_addin.reading.tables.periods import in_time_order
 from premium_core import InputError
 from premium_core.arrays import Integers, Mask, combined

@@ -3,19 +3,19 @@
 import numpy as np
 
 from premium_addin.options import Options
+from premium_addin.portfolio import repeats, valuations
+from premium_addin.portfolio.capping import capped
+from premium_addin.portfolio.checks import claims as claim_checks
+from premium_addin.portfolio.checks import exposure as exposure_checks
+from premium_addin.portfolio.checks import money as money_checks
+from premium_addin.portfolio.cover import with_cover
+from premium_addin.portfolio.dates import Dates
+from premium_addin.portfolio.development import with_lags_in_order
+from premium_addin.portfolio.linking import Join, has_exposure
+from premium_addin.portfolio.load import RecordReader
+from premium_addin.portfolio.log import ReadLog
+from premium_addin.portfolio.model import Records
 from premium_addin.reading.mapping import ColumnMapping
-from premium_addin.reading.records import repeats, valuations
-from premium_addin.reading.records.capping import capped
-from premium_addin.reading.records.checks import claims as claim_checks
-from premium_addin.reading.records.checks import exposure as exposure_checks
-from premium_addin.reading.records.checks import money as money_checks
-from premium_addin.reading.records.cover import with_cover
-from premium_addin.reading.records.dates import Dates
-from premium_addin.reading.records.development import with_lags_in_order
-from premium_addin.reading.records.joining import Join, has_exposure
-from premium_addin.reading.records.log import ReadLog
-from premium_addin.reading.records.reader import RecordReader
-from premium_addin.reading.records.records import Records
 from premium_core import InputError
 from premium_core.arrays import combined, sums
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from premium_addin.notes import Check, Note
+from premium_addin.portfolio.model import Records
 from premium_addin.pricing_data.reconciliation import Reconciliation
 from premium_addin.reading.questions import Question
-from premium_addin.reading.records.records import Records
 from premium_core.arrays import Mask
 
 FILTERED, NO_EXPERIENCE = "filtered out", "no experience"

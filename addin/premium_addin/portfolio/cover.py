@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from premium_addin.options import Options
+from premium_addin.portfolio.dates import Dates
+from premium_addin.portfolio.log import ReadLog
+from premium_addin.portfolio.model import Records
 from premium_addin.pricing_data.reconciliation import Tally
 from premium_addin.reading.mapping import ColumnMapping, GuessedSetting
-from premium_addin.reading.records.dates import Dates
-from premium_addin.reading.records.log import ReadLog
-from premium_addin.reading.records.records import Records
 from premium_addin.reading.tables.columns import Labels
 from premium_addin.timeline.dates import Calendar
 from premium_core import InputError

@@ -7,8 +7,8 @@ import numpy as np
 
 from premium_addin.cells.limits import MAX_CELLS
 from premium_addin.notes import Note
-from premium_addin.reading.records.records import Records
-from premium_addin.reading.records.years import History
+from premium_addin.portfolio.model import Records
+from premium_addin.portfolio.restating import History
 from premium_addin.reading.tables.periods import in_time_order
 from premium_addin.timeline.axis import Timeline
 from premium_core import InputError

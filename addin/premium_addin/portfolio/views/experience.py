@@ -6,12 +6,12 @@ import numpy as np
 
 from premium_addin.notes import Check
 from premium_addin.options import Options
+from premium_addin.portfolio import restating as years
+from premium_addin.portfolio.development import developed
+from premium_addin.portfolio.log import NO_EXPERIENCE, ReadLog
+from premium_addin.portfolio.model import Records
+from premium_addin.portfolio.views.observations import Observations, timeline
 from premium_addin.reading.mapping import ColumnMapping
-from premium_addin.reading.records import years
-from premium_addin.reading.records.development import developed
-from premium_addin.reading.records.log import NO_EXPERIENCE, ReadLog
-from premium_addin.reading.records.observations import Observations, timeline
-from premium_addin.reading.records.records import Records
 from premium_core import InputError
 from premium_core.arrays import Floats, Integers, factorize, ratio, sums
 from premium_core.preparation.trend import growth_per_period

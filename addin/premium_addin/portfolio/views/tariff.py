@@ -10,11 +10,11 @@ from premium_addin.cells.text import MISSING, label_key, shown
 from premium_addin.notes import Check, SuggestedSetting
 from premium_addin.options import NO_COLUMN, Options
 from premium_addin.options.values import number_or_word, split_at_commas
+from premium_addin.portfolio import restating as years
+from premium_addin.portfolio.log import NO_EXPERIENCE, ReadLog, some_of
+from premium_addin.portfolio.model import Records
+from premium_addin.portfolio.views.observations import timeline
 from premium_addin.reading.mapping import ColumnMapping
-from premium_addin.reading.records import years
-from premium_addin.reading.records.log import NO_EXPERIENCE, ReadLog, some_of
-from premium_addin.reading.records.observations import timeline
-from premium_addin.reading.records.records import Records
 from premium_addin.reading.tables.columns import Labels, Numbers
 from premium_core import InputError
 from premium_core.arrays import Floats, factorize, ratio, sums

@@ -4,10 +4,10 @@ import contextlib
 from collections.abc import Callable
 
 from premium_addin.options import Options
+from premium_addin.portfolio.views import Reading, read
 from premium_addin.reading.guessing.sheets import Proposer
 from premium_addin.reading.inputs import Inputs
 from premium_addin.reading.mapping import ColumnMapping
-from premium_addin.reading.pooling import Reading, read
 from premium_addin.reading.questions import Choice, Question
 from premium_core import InputError
 

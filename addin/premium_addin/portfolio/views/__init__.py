@@ -6,14 +6,14 @@ import numpy as np
 
 from premium_addin.options import Options
 from premium_addin.options.models import FEWEST_CLAIMS
+from premium_addin.portfolio.log import ReadLog
+from premium_addin.portfolio.steps import build
+from premium_addin.portfolio.views.amounts import amounts
+from premium_addin.portfolio.views.counts import counts
+from premium_addin.portfolio.views.experience import experience
+from premium_addin.portfolio.views.observations import Observations
+from premium_addin.portfolio.views.tariff import policies
 from premium_addin.reading.mapping import ColumnMapping
-from premium_addin.reading.records.amounts import amounts
-from premium_addin.reading.records.building import build
-from premium_addin.reading.records.counts import counts
-from premium_addin.reading.records.experience import experience
-from premium_addin.reading.records.log import ReadLog
-from premium_addin.reading.records.observations import Observations
-from premium_addin.reading.records.rating import policies
 from premium_core.tariff.rating import Policies
 from premium_core.tariff.years import Years
 
