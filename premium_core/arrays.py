@@ -73,3 +73,8 @@ def combined(*codes: Integers) -> Integers:
     for more in codes:
         joint = factorize(joint * (more.max(initial=0) + 1) + more)[0]
     return joint
+
+
+def count_of(*codes: Integers) -> int:
+    """How many distinct combinations there are."""
+    return int(combined(*codes).max(initial=-1)) + 1

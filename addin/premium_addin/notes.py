@@ -10,12 +10,15 @@ from typing import NamedTuple
 
 from premium_core import InputError
 
+LABELS_SHOWN = 4
+
 
 @dataclass(frozen=True)
 class Check:
     """A doubt that the user must look into before trusting the premiums."""
 
     text: str
+    contradicts: frozenset[str] = frozenset()  # the options whose answers it speaks against
 
     def __str__(self) -> str:
         return f"Check: {self.text}"
@@ -79,3 +82,8 @@ def checks_asked(notes: Iterable[Note]) -> list[Check]:
 def facts(notes: Iterable[Note]) -> list[str]:
     """The notes in words, without the suggestions."""
     return [str(note) for note in notes if note and not isinstance(note, SuggestedSetting)]
+
+
+def some_of(labels: list[str]) -> str:
+    more = f" and {len(labels) - LABELS_SHOWN:,} more" if len(labels) > LABELS_SHOWN else ""
+    return ", ".join(f'"{label}"' for label in labels[:LABELS_SHOWN]) + more

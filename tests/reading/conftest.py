@@ -53,7 +53,7 @@ def assert_recipe_repeats(recipe, reading, path):
     """Every pricing's recipe reads the same figures again, with nothing left to guess."""
     again = read(path, Recipe.read(recipe.text(path.parent), "recipe", path.parent).options)
     assert again.mapping.guesses() == []
-    assert again.log.reconciliation == reading.log.reconciliation
+    assert again.portfolio.ledger == reading.portfolio.ledger
     assert [one.taken() for one in again.mapping.both] == [
         one.taken() for one in reading.mapping.both
     ]
@@ -63,7 +63,7 @@ def assert_balances(reconciliation):
     """In every pricing, what was read is what was left out plus what was priced."""
 
     def total(tallies):
-        return np.nansum(np.array([*tallies, (0, 0, 0)], dtype=float), axis=0)
+        return np.nansum(np.array([*tallies, (0, 0, 0, 0)], dtype=float), axis=0)
 
     read = total(reconciliation.read.values())
     spent = total([*reconciliation.left_out.values(), reconciliation.priced])

@@ -7,6 +7,7 @@ from pytest import approx
 import premium_core as core
 from premium_addin.notes import RefusalWithSuggestion
 from premium_addin.portfolio.resolving import Unanswered
+from premium_addin.pricing_data.reconciliation import Tally
 from premium_core import InputError
 from tests.reading.samples import GROUPS, HEADINGS, PREMIUMS, ROWS, WEIGHTS, long, text, wide
 
@@ -22,7 +23,7 @@ def test_filters_of_one_column_are_alternatives_and_bad_rows_outside_them_do_not
     content = text([[*TOTALS, "Line"], *rows, ["North", 2019, 500, -3, "Fire"]])
     found = price(content, where=(("line", "CAR"), ("5", "Van")))
     assert found["Premium"] == approx(PREMIUMS)
-    assert found["lines"]["Left out: filtered out"] == (1, -3, 500)
+    assert found["lines"]["Left out: filtered out"] == Tally(1, -3, 500)
     with pytest.raises(InputError, match='no row has "Boat" in "Line", only "Car", "van", "Fire"'):
         price(content, where=(("Line", "Boat"),))
 
@@ -43,7 +44,7 @@ def test_bad_rows_are_refused_together_or_left_out_with_their_money(price):
     assert refusal.value.suggestion.settings == {"skip_bad_rows": True}
     found = price(content, skip_bad_rows=True)
     assert found["Premium"] == approx(PREMIUMS)
-    assert found["lines"]["Left out: bad rows"] == (3, 8, 100)
+    assert found["lines"]["Left out: bad rows"] == Tally(3, 8, 100)
 
 
 def test_an_unsettled_decimal_mark_is_no_bad_row(price):
@@ -57,7 +58,7 @@ def test_next_years_exposure_is_noted_and_a_new_class_gets_the_collective(price)
     collective = core.buhlmann_straub([v for *_, v, _ in ROWS], np.ravel(WEIGHTS), np.repeat(GROUPS, 3)).collective  # fmt: skip
     assert found["Premium"] == approx([*PREMIUMS, collective])
     assert 'The rows of "2022" have exposure but no claims yet' in found["notes"]
-    assert found["lines"]["Left out: no experience"] == (4, 200, 0)
+    assert found["lines"]["Left out: no experience"] == Tally(4, 200, 0)
     with pytest.raises(InputError, match="enter 0 for no claims"):
         price(text([TOTALS, *PAID, ["North", 2022, "", 50], ["NA", 2022, 70, 5]]))
 
@@ -65,13 +66,13 @@ def test_next_years_exposure_is_noted_and_a_new_class_gets_the_collective(price)
 def test_claims_without_exposure_are_accounted_for(price):
     found = price(text([TOTALS, *PAID, ["NA", 2022, 700, 0]]))
     assert found["Premium"] == approx(PREMIUMS)
-    assert found["lines"]["Left out: no experience"] == (1, 0, 700)
+    assert found["lines"]["Left out: no experience"] == Tally(1, 0, 700)
 
 
 def test_a_class_without_claims_does_not_stop_the_others(price):
     found = price("Type,Claims,Policies\nCar,0,80\nCar,1,9\nCar,2,4\nTractor,0,15\n", "bonus-malus")
     assert set(found["Group"]) == {"Car"}
-    assert found["lines"]["Left out: groups without a claim"] == (1, 15, 0)
+    assert found["lines"]["Left out: groups without a claim"] == Tally(1, 15, 0)
     found = price("Class,Claim\na,5\na,2\nb,4\n", "ebayes")
     assert (found["Group"], 'No premium for "b"' in found["notes"]) == (["a"], True)
 
@@ -115,7 +116,9 @@ def test_a_cap_on_each_row_spreads_the_excess(price):
 def test_a_listing_reports_the_money_that_it_cannot_match(price):
     found = price(EXPOSURES, claims=LISTING + "Nowhere,2020,300\n,2020,20\nNorth,2018,4\n")
     assert found["Premium"] == approx(PREMIUMS)
-    assert found["lines"]["Left out: claims that match no exposure"] == (3, None, 324)
+    assert found["lines"]["Left out: claims that match no exposure"] == Tally(
+        0, None, 324, listed=3
+    )
     assert '"Nowhere, 2020"' in found["notes"]
 
 

@@ -11,6 +11,7 @@ from pytest import approx
 import premium_core as core
 from premium_addin.notes import RefusalWithSuggestion
 from premium_addin.portfolio.resolving import Unanswered
+from premium_addin.pricing_data.reconciliation import Tally
 from premium_core.tariff import holdout
 
 RANDOM = np.random.default_rng(4)
@@ -175,8 +176,8 @@ def test_filters_caps_and_rows_that_are_no_data(price):
         base_levels=FREQUENCY.base_levels,
     )
     assert priced["Severity"] == approx(capped.relativity)
-    assert priced["lines"]["Left out: bad rows"] == (3, 3, 70)
-    assert priced["lines"]["Left out: no experience"] == (1, 0, 500)
+    assert priced["lines"]["Left out: bad rows"] == Tally(3, 3, 70)
+    assert priced["lines"]["Left out: no experience"] == Tally(1, 0, 500)
     kept = price(text(), "tariff", where=(("Cover", "Total"),), factors="Cover", total="none")
     total = POLICIES[POLICIES.Cover == "Total"]
     assert kept["Relativity"] == approx([total.Claims.sum() / total.Exposure.sum(), 1])

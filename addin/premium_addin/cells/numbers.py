@@ -12,6 +12,7 @@ from premium_addin.cells.text import PLAIN_DIGITS, label_key, shown
 Decimal = Literal["point", "comma"]
 
 NOT_A_NUMBER = "must be a number"
+AMBIGUOUS = "is ambiguous: nothing shows if its separator marks decimals"
 
 # Separators that can only group thousands all become a space.
 _PLAIN = PLAIN_DIGITS | str.maketrans(
@@ -143,7 +144,7 @@ class Column:
             elif value is None:
                 faults[text] = f"must use the same decimal separator as {shown(example)}"
             elif mark is None and number.point != number.comma:
-                faults[text] = "is ambiguous: nothing shows if its separator marks decimals"
+                faults[text] = AMBIGUOUS
             elif number.currency not in ("", currency):
                 faults[text] = f"must be in the same currency as the rest, {currency}"
             else:

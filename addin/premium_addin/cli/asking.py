@@ -44,7 +44,7 @@ def confirm(reading: Reading) -> bool:
         note(f"Also guessed: {', '.join(others)}.")
     labels, figures = zip(*consequences(reading), strict=True)
     note(*aligned({"It follows that": list(labels), "": list(figures)}), " ")
-    note(*checks_asked(reading.log.notes))
+    note(*checks_asked(reading.portfolio.notes))
     while (answer := _answer("Price with these columns? [y/n] ")) not in ("y", "yes", "n", "no"):
         pass
     return answer.startswith("y")

@@ -38,10 +38,8 @@ def note(*notes: Note) -> None:
 
 def reconcile(reconciliation: Reconciliation) -> None:
     """Print the reconciliation to standard error, as a table."""
-    lines = reconciliation.lines()
-    columns: dict[str, list[Any]] = {"Reconciliation": list(lines)}
-    headings = reconciliation.unit, "Exposure", "Claims"
-    for heading, figures in zip(headings, zip(*lines.values(), strict=True), strict=True):
+    columns: dict[str, list[Any]] = {"Reconciliation": list(reconciliation.lines())}
+    for heading, figures in reconciliation.columns().items():
         if any(figure is not None for figure in figures):
             columns[heading] = [figure and round(figure, 9) for figure in figures]
     note(*aligned(columns))

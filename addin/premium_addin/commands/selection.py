@@ -171,7 +171,7 @@ class Pricing:
                 f"Also guessed, under the settings: {', '.join(guess.text for guess in guesses)}."
             )
         if reading:
-            warnings += map(str, checks_asked(reading.log.notes))
+            warnings += map(str, checks_asked(reading.portfolio.notes))
         prompts = FormPrompts(
             questions=[*(OpenQuestion(text, {}) for text in warnings), *map(_on_form, questions)],
             figures=consequences(reading) if reading else [],

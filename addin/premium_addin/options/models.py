@@ -17,4 +17,4 @@ KINDS: dict[str, Kind] = {
     "tariff": "tariff",
 }
 MODEL_NAMES = Choices("--model", *KINDS)
-FEWEST_CLAIMS = {"ebayes": 2}  # for a risk to get a premium, where one is not enough
+FEWEST_CLAIMS = {"robust": 1, "ebayes": 2}  # for a risk to get a premium from its claims' amounts

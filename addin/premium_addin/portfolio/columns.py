@@ -8,6 +8,7 @@ from premium_addin.cells.limits import EARLIEST_YEAR
 from premium_addin.cells.numbers import Decimal
 from premium_addin.cells.text import label_key, total_of
 from premium_addin.notes import Check, Note, SuggestedSetting
+from premium_addin.options import Options
 from premium_addin.reading.mapping import ColumnMapping, GuessedSetting, base_role
 from premium_addin.reading.sources.sheet import Cells, chained, is_filled
 from premium_addin.reading.tables.columns import Numbers
@@ -28,7 +29,13 @@ class RoleColumns:
     table without periods across has the one period "". `rows` marks the rows that are data.
     """
 
-    def __init__(self, mapping: ColumnMapping, decimal: Decimal | None, notes: list[Note]) -> None:
+    def __init__(
+        self,
+        mapping: ColumnMapping,
+        options: Options,
+        notes: list[Note],
+        listing: "RoleColumns | None",
+    ) -> None:
         self.mapping, self.table, self._notes = mapping, mapping.table, notes
         fields = mapping.fields
         self.across = list((fields.get("claims") or fields.get("weight") or _LONG).columns)
@@ -38,7 +45,7 @@ class RoleColumns:
             role: Numbers(self._cells(fields[role]), open_classes=(role, mapping.kind) == _COUNTS)
             for role in mapping.roles(*_NUMBERS)
         }
-        self._settle_separators(decimal)
+        self._settle_separators(options.decimal)
         self.parts: dict[str, Numbers] = {}  # the columns that were added up
         self._add_up("claims", mapping.roles("less"))
         self._add_up("count", [])

@@ -1,135 +1,225 @@
-"""A long list of lags, reduced to the latest claims of each group and origin."""
+"""Claims by lag, developed by the chain ladder to one record for each group and origin."""
+
+from dataclasses import replace
 
 import numpy as np
 
 from premium_addin.cells.limits import MAX_CELLS
-from premium_addin.notes import Check
+from premium_addin.notes import Check, RefusalWithSuggestion, SuggestedSetting
 from premium_addin.options import Options
-from premium_addin.portfolio.log import NO_EXPERIENCE, ReadLog
-from premium_addin.portfolio.model import Records
+from premium_addin.portfolio.model import NO_EXPERIENCE, Claims, Portfolio
 from premium_addin.pricing_data.reconciliation import Tally
-from premium_addin.reading.mapping import ColumnMapping
 from premium_addin.reading.tables.columns import Labels
-from premium_addin.reading.tables.periods import in_time_order
+from premium_addin.timeline.axis import Timeline, months_completed
 from premium_addin.timeline.lags import read_lags
 from premium_core import InputError
-from premium_core.arrays import Floats, Integers, Mask, sums
+from premium_core.arrays import Floats, Integers, Mask, combined, sums
 from premium_core.preparation.development import chain_ladder, up_to_last
 
+REPEATED = "repeated at other lags"
 _LINKS_SHOWN = 20
 _ROUNDING_ERROR = 1e-12  # relative
+_LAGS_IN_A_PERIOD = 1, 2, 3, 4, 6, 12
 
 
-def with_lags_in_order(records: Records) -> Records:
-    """The records with their lags coded in time order."""
-    assert records.lag is not None
-    assert records.period is not None
-    lags, order = read_lags(
-        (records.lag.texts, records.lag.codes), (records.period.texts, records.period.codes), None
+def arrange_triangles(portfolio: Portfolio, options: Options) -> Portfolio:
+    """Give each group and origin one exposure, and its known claims in the order of their lags."""
+    claims, period = portfolio.claims, portfolio.exposures.period
+    if claims.lag is None:
+        return portfolio
+    if period is None:
+        raise InputError("", "lags need periods of origin, and the exposures have none")
+    if options.cap and claims.average is not None:
+        raise InputError("", "a cap on developing claims needs their totals, not averages")
+    portfolio.dates.timeline_of_valuations(claims.lag)
+    portfolio = _with_one_exposure_for_each_origin(portfolio)
+    claims = _without_padding(_in_order_of_lags(portfolio))
+    if claims.number is None:
+        # A table's rows are sums by origin. So are a loss run's, for all that one can tell.
+        is_one_claim = claims.is_cumulative or not claims.is_listed
+        claims = replace(claims, number=claims.owner if is_one_claim else None)
+    elif claims.is_cumulative:
+        # As increments, a claim still counts after it closes and drops out of the listing.
+        number, (lag,) = claims.number, claims.codes("lag")
+        valuation = combined(number, lag)  # whose rows are parts, to be added up first
+        changes = increments(sums(valuation, claims.totals)[valuation], number, lag)
+        portfolio.ledger.leave_out_claims(REPEATED, claims.totals.sum() - changes.sum())
+        claims = replace(claims.with_amounts(changes), is_cumulative=False)
+    return replace(portfolio, claims=claims)
+
+
+def _with_one_exposure_for_each_origin(portfolio: Portfolio) -> Portfolio:
+    """Count an exposure once although each lag repeats it. The latest one is used."""
+    before, claims = portfolio.exposures, portfolio.claims
+    cell, lag = combined(*before.codes("group", "period")), 0 * before.cell
+    if stated := before.labels.get("lag"):
+        lag = Timeline.of(stated.texts, portfolio.dates.order).rank[stated.codes]
+    by_lag = _grid(cell, lag, before.size, (cell.max() + 1, lag.max() + 1))
+    is_given = by_lag > 0
+    latest = by_lag[np.arange(len(by_lag)), -1 - is_given[:, ::-1].argmax(axis=1)]
+    if before.is_measured:
+        if revised := np.count_nonzero(
+            (is_given & ~np.isclose(by_lag, latest[:, None])).any(axis=1)
+        ):
+            said = f"{revised:,} exposure(s) differ between lags. The latest of each is used."
+            portfolio.notes.append(Check(said))
+        portfolio.ledger.leave_out(REPEATED, Tally(0, float((by_lag.sum(axis=1) - latest).sum())))
+    else:
+        latest = np.minimum(latest, 1.0)
+    portfolio = portfolio.merged(cell)
+    amounts = claims.totals if claims.amount is None else claims.amount
+    if claims.average is not None:  # its row may have lacked the exposure
+        amounts = claims.average * latest[portfolio.claims.owners]
+        portfolio.ledger.leave_out_claims(REPEATED, claims.totals.sum() - np.nansum(amounts))
+    return replace(
+        portfolio,
+        exposures=replace(portfolio.exposures.with_labels("lag", None), size=latest),
+        claims=portfolio.claims.with_amounts(amounts).at(~np.isnan(amounts)),
     )
-    return records.with_labels("lag", Labels.numbered(order, lags))
 
 
-def developed(
-    records: Records, cell: Integers, mapping: ColumnMapping, options: Options, log: ReadLog
-) -> tuple[Floats, Floats, Floats]:
-    """Develop the claims by the chain ladder. `cell` gives each record's group and origin.
+def _in_order_of_lags(portfolio: Portfolio) -> Portfolio:
+    claims, period = portfolio.claims, portfolio.exposures.period
+    assert period is not None
+    if claims.lag is None or not len(claims):
+        raise InputError("", "no period has both claims and an exposure")
+    lags = read_lags(
+        (claims.lag.texts, claims.lag.codes),
+        (period.texts, period.codes[claims.owners]),
+        portfolio.dates.order,
+    )
+    labels = Labels.numbered(lags.place, lags.labels)
+    return replace(portfolio, claims=claims.with_labels("lag", labels))
 
-    Return, for each cell, its latest claims, its exposure times its developed share, and its whole
-    exposure.
-    """
-    assert records.period is not None
-    assert records.lag is not None
-    lags, lag, _ = in_time_order(records.lag)
-    shape = int(cell.max()) + 1, len(lags)
-    if shape[0] * shape[1] > MAX_CELLS:
-        raise InputError("", "{:,} origins by {:,} lags is too large a triangle".format(*shape))
 
-    def grid(figures: Floats) -> Floats:
-        return sums(cell * shape[1] + lag, figures, shape[0] * shape[1]).reshape(shape)
+def _origins(portfolio: Portfolio) -> Integers:
+    """The place in time of each exposure's period."""
+    period = portfolio.exposures.period
+    assert period is not None
+    return Timeline.of(period.texts, portfolio.dates.order).place[period.codes]
 
-    is_known = grid(1.0 - np.isnan(records.figures)) > 0
-    exposure = _exposures(records, cell, lag, shape, log)
-    totals = np.nan_to_num(records.figures) * (1.0 if records.is_total else exposure[cell])
-    amounts = grid(totals)
-    origin = np.zeros(shape[0], dtype=np.intp)
-    origin[cell] = in_time_order(records.period)[1]
-    if mapping.listing is None:
-        is_known &= ~_future_zeros(amounts, is_known, origin, log)
-    if options.incremental or (mapping.listing and "claim_number" in mapping.listing.fields):
+
+def _without_padding(portfolio: Portfolio) -> Claims:
+    """The claims without the zeros that pad a triangle's future cells, past its latest diagonal."""
+    claims = portfolio.claims
+    assert claims.lag is not None
+    origin, lag, has_amount = (
+        _origins(portfolio)[claims.owners],
+        claims.lag.codes,
+        claims.totals != 0,
+    )
+    is_future = np.zeros(len(claims), dtype=bool)
+    for lags_in_a_period in _LAGS_IN_A_PERIOD if has_amount.any() else ():
+        diagonal = origin * lags_in_a_period + lag
+        latest = diagonal[has_amount].max()
+        is_past, is_on = diagonal > latest, has_amount & (diagonal == latest)
+        # One origin alone may just have had nothing more to pay.
+        fewest = min(2, len(np.unique(origin)) - 1)
+        is_clear = min(len(np.unique(origin[x])) for x in (is_past, is_on)) >= fewest
+        if is_clear and is_past.sum() > is_future.sum():
+            is_future = is_past
+    if not is_future.any():
+        return claims
+    count = len(np.unique(combined(claims.owners, lag)[is_future]))
+    said = f"{count:,} zeros past the latest diagonal are taken as not yet known."
+    portfolio.notes.append(Check(said))
+    return claims.at(~is_future).with_labels("lag", claims.lag.taken(~is_future))
+
+
+def develop(portfolio: Portfolio, options: Options) -> Portfolio:
+    """Leave each group and origin its latest claims, and the share of them that is known."""
+    claims, size = portfolio.claims, portfolio.exposures.size
+    if claims.lag is None:
+        return portfolio
+    shape, origin = (len(size), len(claims.lag.texts)), _origins(portfolio)
+    amounts = _grid(claims.owners, claims.lag.codes, claims.totals, shape)
+    is_known = _grid(claims.owners, claims.lag.codes, np.ones(len(claims)), shape) > 0
+    if not claims.is_cumulative:
         amounts = amounts.cumsum(axis=1)
     if options.incremental:
         is_known = _known_by_now(is_known, origin)
-    elif mapping.listing:  # at a valuation, a group that is not listed had no claim yet
-        is_known = _by_origin(is_known, origin)[origin]
+    elif claims.is_listed or not claims.is_cumulative:
+        # At a valuation, a group that is not listed had no claim yet.
+        is_valued = np.zeros((origin.max() + 1, shape[1]), dtype=bool)
+        np.logical_or.at(is_valued, origin, is_known)
+        is_known = is_valued[origin]
     elif holes := np.count_nonzero(up_to_last(is_known) & ~is_known & is_known.any(axis=0)):
-        log.notes.append(
-            Check(f"{holes:,} amount(s) are missing before a later lag. The links skip them.")
-        )
-    is_priced = (exposure > 0) & is_known.any(axis=1)
-    if not is_priced.any():
+        said = f"{holes:,} amount(s) are missing before a later lag. The links skip them."
+        portfolio.notes.append(Check(said))
+    if not (is_priced := (size > 0) & is_known.any(axis=1)).any():
         raise InputError("", "no period has both claims and an exposure")
-    seen = is_known[is_priced].any(axis=0)
-    found = chain_ladder(np.where(is_known, amounts, np.nan)[is_priced][:, seen])
+    seen = np.flatnonzero(is_known[is_priced].any(axis=0))
+    try:
+        found = chain_ladder(np.where(is_known, amounts, np.nan)[is_priced][:, seen])
+    except InputError as refusal:
+        raise _odd_valuation(portfolio) or refusal from None
 
-    latest, weight = np.zeros(shape[0]), np.zeros(shape[0])
-    latest[is_priced], weight[is_priced] = found.latest, exposure[is_priced] * found.developed
-    _reconcile(records, is_priced[cell], latest, exposure[is_priced], weight, log)
-    shown = found.links[:_LINKS_SHOWN]
-    links = ", ".join("?" if np.isnan(link) else f"{link:.4f}" for link in shown)
-    if len(found.links) > _LINKS_SHOWN:
-        links += ", …"
-    first, last = (lags[k] for k in np.flatnonzero(seen)[[0, -1]])
-    log.notes += [
-        f"Link ratios from lag {first} to {last}, over all groups: {links or 'none'}. "
+    links = ", ".join("?" if np.isnan(x) else f"{x:.4f}" for x in found.links[:_LINKS_SHOWN])
+    first, last = (claims.lag.texts[k] for k in seen[[0, -1]])
+    portfolio.notes.append(
+        f"Link ratios from lag {first} to {last}, over all groups: {links or 'none'}"
+        f"{', …' if len(found.links) > _LINKS_SHOWN else ''}. "
         "The last lag is taken as fully developed. "
         f"Ultimate claims come to {found.ultimate.sum():,.0f}. Each period weighs as its exposure "
-        "times its developed share.",
-        found.note and Check(found.note),
-    ]
-    return latest, weight, exposure * is_priced
-
-
-def _exposures(
-    records: Records,
-    cell: Integers,
-    lag: Integers,
-    shape: tuple[int, int],
-    log: ReadLog,
-) -> Floats:
-    """Each cell's exposure, counted once although its lags repeat it. The latest one is used."""
-    if records.weight is None:
-        return np.ones(shape[0])
-    by_lag = np.zeros(shape)
-    np.add.at(by_lag, (cell, lag), records.weights())
-    is_given = by_lag > 0
-    latest: Floats = by_lag[np.arange(shape[0]), shape[1] - 1 - is_given[:, ::-1].argmax(axis=1)]
-    if revised := np.count_nonzero((is_given & ~np.isclose(by_lag, latest[:, None])).any(axis=1)):
-        log.notes.append(
-            Check(f"{revised:,} exposure(s) differ between lags. The latest of each is used.")
-        )
-    return latest
-
-
-def _by_origin(marked: Mask, origin: Integers) -> Mask:
-    """For each origin, the lags at which any group is marked."""
-    found = np.zeros((origin.max() + 1, marked.shape[1]), dtype=bool)
-    np.logical_or.at(found, origin, marked)
-    return found
-
-
-def _future_zeros(amounts: Floats, is_known: Mask, origin: Integers, log: ReadLog) -> Mask:
-    """Find the zeros that pad a triangle's future cells: each younger origin ends earlier."""
-    has_passed = up_to_last(_by_origin(amounts != 0, origin))
-    ends_earlier = np.append(False, np.diff(has_passed.sum(axis=1)) < 0)
-    is_young = np.logical_and.accumulate(ends_earlier[::-1])[::-1]
-    future = is_known & (is_young[:, None] & ~has_passed)[origin]
-    if np.count_nonzero(is_young) < min(2, len(is_young) - 1) or not future.any():
-        return np.zeros_like(future)
-    log.notes.append(
-        Check(f"{future.sum():,} zeros past the latest diagonal are taken as not yet known.")
+        "times its developed share."
     )
-    return np.asarray(future)
+    if found.note:
+        portfolio.notes.append(Check(found.note))
+    return _with_latest(
+        portfolio.as_no_experience(~is_priced), is_priced, found.latest, found.developed
+    )
+
+
+def _with_latest(
+    portfolio: Portfolio, is_priced: Mask, latest: Floats, shares: Floats
+) -> Portfolio:
+    portfolio = portfolio.without_claims(~is_priced[portfolio.claims.owners], NO_EXPERIENCE)
+    exposures, claims = portfolio.exposures, portfolio.claims
+    if abs(earlier := claims.totals.sum() - latest.sum()) > _ROUNDING_ERROR * abs(latest.sum()):
+        portfolio.ledger.leave_out_claims(REPEATED, earlier)
+    developed, owner = np.ones(len(exposures)), np.flatnonzero(is_priced)
+    developed[owner] = shares
+    if exposures.is_measured:
+        portfolio.ledger.leave_out(
+            "not yet developed", Tally(0, float(exposures.size @ (1 - developed)))
+        )
+    claims = Claims(
+        cell=exposures.cell[owner],
+        rows=portfolio.by_owner(claims.rows)[owner],
+        labels={},
+        owner=owner,
+        amount=latest,
+        count=None,
+        is_listed=claims.is_listed,
+    )
+    return replace(portfolio, exposures=replace(exposures, developed=developed), claims=claims)
+
+
+def _odd_valuation(portfolio: Portfolio) -> InputError | None:
+    """The refusal for a last valuation that falls between the usual ones, and so has no link."""
+    listing = portfolio.mapping.both[-1]
+    labels = listing.table.labels(listing.fields["lag"]).at(portfolio.claims.cell)
+    if (days := portfolio.dates.of_valuations(labels)) is None or len(days) < 2:
+        return None
+    *_, before, last = order = np.argsort(days)
+    steps = np.diff(months_completed(days[order], portfolio.dates.calendar))
+    usual = steps[:-1].min(initial=12)
+    if not usual or steps[-1] % usual == 0:
+        return None
+    return RefusalWithSuggestion(
+        f"the valuation of {labels.texts[last]} comes {steps[-1]} months after the one before, "
+        f"and the others every {usual}, so no link ratio leads on from it. Take each claim as last "
+        "valued, and give the developed shares yourself.",
+        SuggestedSetting(
+            "Or, to develop the valuations before it", {"as_at": f'"{labels.texts[before]}"'}
+        ),
+    )
+
+
+def _grid(row: Integers, lag: Integers, figures: Floats, shape: tuple[int, int]) -> Floats:
+    if shape[0] * shape[1] > MAX_CELLS:
+        raise InputError("", "{:,} origins by {:,} lags is too large a triangle".format(*shape))
+    return sums(row * shape[1] + lag, figures, shape[0] * shape[1]).reshape(shape)
 
 
 def _known_by_now(is_listed: Mask, origin: Integers) -> Mask:
@@ -144,21 +234,24 @@ def _known_by_now(is_listed: Mask, origin: Integers) -> Mask:
     return np.asarray(np.arange(is_listed.shape[1]) <= reached[origin, None])
 
 
-def _reconcile(
-    records: Records,
-    is_priced: Mask,
-    latest: Floats,
-    exposure: Floats,
-    weight: Floats,
-    log: ReadLog,
-) -> None:
-    """Account for the claims and exposure that developing leaves out."""
-    leave_out, used = log.reconciliation.leave_out, records.tally(is_priced)
-    leave_out(NO_EXPERIENCE, records.tally(~is_priced))
-    log.note_lost_claims(records, ~is_priced, "that have no exposure")
-    repeated = None if used.exposure is None else used.exposure - float(exposure.sum())
-    earlier = (used.claims or 0.0) - float(latest.sum())
-    is_rounding = abs(earlier) < _ROUNDING_ERROR * abs(used.claims or 0.0)
-    leave_out("repeated at other lags", Tally(0, repeated, None if is_rounding else earlier))
-    if used.exposure is not None:
-        leave_out("not yet developed", Tally(0, float(exposure.sum() - weight.sum())))
+def _in_order(claim: Integers, order: Integers) -> tuple[Integers, Mask]:
+    """The rows by claim and lag, and which of them start a claim."""
+    rows = np.lexsort((order, claim))
+    return rows, np.append(True, np.diff(claim[rows]) != 0)
+
+
+def running_totals(amounts: Floats, claim: Integers, order: Integers) -> Floats:
+    rows, is_first = _in_order(claim, order)
+    running = amounts[rows].cumsum()
+    before = (running - amounts[rows])[is_first]
+    totals = np.empty_like(amounts)
+    totals[rows] = running - before[is_first.cumsum() - 1]
+    return totals
+
+
+def increments(totals: Floats, claim: Integers, order: Integers) -> Floats:
+    """The change in each claim's total since its record before."""
+    rows, is_first = _in_order(claim, order)
+    changes = np.empty_like(totals)
+    changes[rows] = np.where(is_first, totals[rows], np.diff(totals[rows], prepend=0))
+    return changes

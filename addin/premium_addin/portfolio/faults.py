@@ -5,12 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from premium_addin.cells.numbers import AMBIGUOUS
 from premium_addin.cells.text import MISSING, is_error, label_key, shown
+from premium_addin.notes import SuggestedSetting
 from premium_addin.options import Kind
 from premium_addin.reading.tables.columns import Labels, Numbers
+from premium_addin.timeline.dates import LATEST_YEAR, Calendar
 from premium_core.arrays import Floats, Mask
 
-ENTER_ZERO = "; enter 0 for no claims"
+_ENTER_ZERO = "; enter 0 for no claims"
+_AS_ZERO = SuggestedSetting("If a blank means no claims", {"blank_as_zero": True})
 
 
 class Fault(NamedTuple):
@@ -20,6 +24,11 @@ class Fault(NamedTuple):
     role: str
     rule: str = ""  # if empty, the cell is not a number, and `numbers` says why
     numbers: Numbers | None = None
+    remedy: SuggestedSetting | None = None
+
+    def is_ambiguous(self, cell: int) -> bool:
+        """Whether the cell is a number whose decimal mark is open."""
+        return not self.rule and self.numbers is not None and self.numbers.rule(cell) is AMBIGUOUS
 
     def reason(self, cell: int) -> str:
         if self.numbers is None:
@@ -43,8 +52,9 @@ def date_faults(days: Mapping[str, Floats], labels: Mapping[str, Labels]) -> Ite
         is_absent = labels[role].where(key in MISSING or not key for key in labels[role].keys)
         if role != "end":  # a policy that is still in force may have no end
             yield Fault(is_absent, role, "is missing")
+            yield Fault(column >= Calendar().day(LATEST_YEAR), role, "lies too far in the future")
         yield Fault(np.isnan(column) & ~is_absent, role, "must be a date, such as 2024-06-30")
-    if "start" in days:
+    if "end" in days:
         yield Fault(days["end"] < days["start"], "end", "is before the start of cover")
 
 
@@ -79,7 +89,7 @@ def _count_faults(
     yield from (
         fault._replace(cells=fault.cells & is_exposed) for fault in _not_sizes("count", counts)
     )
-    yield Fault(absent(counts) & is_exposed, "count", f"is missing{ENTER_ZERO}")
+    yield Fault(absent(counts) & is_exposed, "count", f"is missing{_ENTER_ZERO}", remedy=_AS_ZERO)
     if amounts:
         has_claims, missing = counts.values > 0, absent(amounts)
         unread = amounts.foreign & ~missing & (has_claims | ~_errors(amounts))
@@ -102,13 +112,14 @@ def _claim_faults(
         # A ratio is #DIV/0! where its weight is 0 or blank, which is no fault.
         exposed = weight.values > 0
         yield Fault(unread & (exposed | (absent(weight) & ~_errors(claims))), "claims", "", claims)
-        rule = f"is missing, but the period has a weight{ENTER_ZERO}"
-        yield Fault(exposed & missing, "claims", rule)
+        rule = f"is missing, but the period has a weight{_ENTER_ZERO}"
+        yield Fault(exposed & missing, "claims", rule, remedy=_AS_ZERO)
     else:
         yield Fault(unread, "claims", numbers=claims)
-        if kind in ("counts", "tariff", "listing"):
-            rule = "is missing" if kind == "listing" else f"is missing{ENTER_ZERO}"
-            yield Fault(missing, "claims", rule)
+        if kind == "listing":
+            yield Fault(missing, "claims", "is missing")
+        elif kind in ("counts", "tariff"):
+            yield Fault(missing, "claims", f"is missing{_ENTER_ZERO}", remedy=_AS_ZERO)
     if kind in ("amounts", "counts"):
         yield Fault(claims.values < 0, "claims", "must not be negative", claims)
     if kind == "counts":

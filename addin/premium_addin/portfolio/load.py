@@ -1,264 +1,278 @@
-"""A table's rows as records: filtered and checked, with all that is left out accounted for."""
+"""A mapping's tables as a portfolio: filtered and checked, with all that is left out accounted for.
+
+A row that has both an exposure and claims is split into a record of each.
+"""
 
 import itertools
 from dataclasses import replace
 
 import numpy as np
 
-from premium_addin.notes import Check, RefusalWithSuggestion, SuggestedSetting
+from premium_addin.notes import Check, Note, RefusalWithSuggestion, SuggestedSetting
 from premium_addin.options import Options
 from premium_addin.portfolio import faults
+from premium_addin.portfolio.checks.claims import amounts_suit_the_counts
 from premium_addin.portfolio.columns import RoleColumns
 from premium_addin.portfolio.dates import DATE_ROLES, Dates
-from premium_addin.portfolio.faults import ENTER_ZERO, Fault, absent
-from premium_addin.portfolio.log import (
+from premium_addin.portfolio.faults import Fault, absent
+from premium_addin.portfolio.model import (
     FILTERED,
-    NO_EXPERIENCE,
     SHARE_WORTH_CHECKING,
-    ReadLog,
-    some_of,
+    Claims,
+    Exposures,
+    Portfolio,
+    labels_at,
 )
-from premium_addin.portfolio.model import Records, labels_at
+from premium_addin.pricing_data.reconciliation import Reconciliation, Tally
 from premium_addin.reading.mapping import ColumnMapping, base_role
 from premium_addin.reading.tables.columns import Labels
-from premium_addin.reading.tables.periods import in_time_order
+from premium_addin.reading.tables.periods import time_rank
 from premium_core import InputError
-from premium_core.arrays import Floats, Integers, Mask
+from premium_core.arrays import Floats, Mask
 
 _UNITS_IN_A_YEAR = {"days": 365.25, "months": 12.0}
+_OF_CLAIMS = "claim_number", "valued", "lag"
 _SKIP = SuggestedSetting("To leave such rows out", {"skip_bad_rows": True})
-_AS_ZERO = SuggestedSetting("If a blank means no claims", {"blank_as_zero": True})
 
 
-class RecordReader:
-    """Turns one table's rows into records.
+def load(mapping: ColumnMapping, options: Options) -> Portfolio:
+    dates, ledger, notes = Dates(mapping, options), Reconciliation(), list[Note]()
+    # The listing's totals are found first, since the exposures' own need not add up.
+    listed = mapping.listing and _Rows(mapping.listing, options, dates, notes)
+    table = _Rows(mapping, options, dates, notes, listed.columns if listed else None)
+    exposures, claims = table.checked(ledger)
+    if listed:
+        exposures = replace(exposures, stated_count=claims.count if claims else None)
+        keys, claims = listed.checked(ledger)
+    assert claims is not None
+    if listed:
+        claims = replace(claims, labels=keys.labels | claims.labels, owner=None)
+    portfolio = Portfolio(exposures, claims, ledger, notes, mapping, dates, table.filtered)
+    return portfolio.as_no_experience(table.is_future, "have exposure but no claims yet")
 
-    `kept` are the records that pass the filters, and `filtered` the others. `checked` then refuses
-    or leaves out those with a faulty cell.
-    """
+
+class _Rows:
+    """One table's rows or, if it has periods across, its cells."""
 
     def __init__(
-        self, mapping: ColumnMapping, options: Options, dates: Dates, log: ReadLog
+        self,
+        mapping: ColumnMapping,
+        options: Options,
+        dates: Dates,
+        notes: list[Note],
+        listing: RoleColumns | None = None,
     ) -> None:
-        self._mapping, self._options, self._log = mapping, options, log
-        table = mapping.table
-        log.notes += [mapping.describe(), *table.sheet.notes, *mapping.notes]
-        self._columns = RoleColumns(mapping, options.decimal, log.notes)
-        self._places = self._columns.places
-        self._dates = {
-            role: table.labels(mapping.fields[role]) for role in mapping.roles(*DATE_ROLES)
-        }
+        self._mapping, self._options, self._notes, table = mapping, options, notes, mapping.table
+        notes += [mapping.describe(), *table.sheet.notes, *mapping.notes]
+        self.columns = RoleColumns(mapping, options, notes, listing)
+        self._dates = {r: table.labels(mapping.fields[r]) for r in mapping.roles(*DATE_ROLES)}
         self._days = {role: dates.of(labels) for role, labels in self._dates.items()}
+        self._place_records()
+        self._is_kept = mapping.kept[self._row]
+        self.is_future = self._is_future()
+        self._take_blanks_as_zero()
+        self._exposures, self._claims = self._records(self._figures())
+        self.filtered = self._exposures.at(~self._is_kept)
 
-        every, read = self._records(), log.reconciliation.read
-        read[f"{table.name} again" if table.name in read else table.name] = every.tally()
-        if len(self._columns.across) > 1 or table.is_reshaped:
-            log.reconciliation.unit = "Cells"
-        is_filtered = ~mapping.kept[every.cell % table.height]
-        self.filtered = every.at(is_filtered)
-        self.kept = log.leave_out(every, is_filtered, FILTERED)
+    def checked(self, ledger: Reconciliation) -> tuple[Exposures, Claims | None]:
+        """The records that pass the filters, after refusing or leaving out the faulty ones."""
+        table, is_kept = self._mapping.table, self._is_kept
+        name = f"{table.name} again" if table.name in ledger.read else table.name
+        ledger.read[name] = self._tally(slice(None))
+        if len(self.columns.across) > 1 or table.is_reshaped:
+            ledger.unit = "Cells"
+        if self._claims:
+            amounts_suit_the_counts(self._claims.at(is_kept), self._mapping, self._notes)
+        is_bad = self._bad_rows()
+        for why, chosen in ((FILTERED, ~is_kept), ("bad rows", is_bad)):
+            if chosen.any():
+                ledger.leave_out(why, self._tally(chosen))
+        if not (is_kept := is_kept & ~is_bad).any():
+            raise InputError("", f"{table.name}: no row is left to price")
+        self.is_future, exposures = self.is_future[is_kept], self._exposures.at(is_kept)
+        self._note_footnoted_groups(exposures.group.texts)
+        if self._claims is None:
+            return exposures, None
+        claims = replace(self._claims.at(is_kept), owner=np.arange(len(exposures)))
+        self._check_missing(claims, exposures)
+        return exposures, claims
 
-    def checked(self) -> Records:
-        """The kept records, after refusing or leaving out those with a faulty cell."""
-        name, is_future = self._mapping.table.name, self._is_future(self.kept)
-        records = self._without_faults(self._with_blanks_as_zero(self.kept, is_future), is_future)
-        if not len(records):
-            raise InputError("", f"{name}: no row is left to price")
-        if records.claims is not None and np.isnan(records.claims).all():
-            raise InputError("", f"{name}: {self._mapping.fields['claims']} holds no numbers")
-        self._note_missing(records)
-        self._note_footnoted_groups(records)
-        return records
+    def _tally(self, chosen: Mask | slice) -> Tally:
+        if self._claims and self._claims.is_listed:
+            return self._claims.tally(chosen)
+        has_claims = self._claims and not self._mapping.listing
+        claims = self._claims.tally(chosen).claims if self._claims and has_claims else None
+        return self._exposures.tally(chosen)._replace(claims=claims)
 
-    def _records(self) -> Records:
-        columns, periods = self._columns, self._columns.across
-        row = cell = np.flatnonzero(columns.rows)
+    def _place_records(self) -> None:
+        """Find each record's row, cell and labels."""
+        periods = self.columns.across
+        row = cell = np.flatnonzero(self.columns.rows)
         if is_wide := periods != [""]:
-            across = np.tile(np.arange(len(periods)), len(row))
+            across, group = np.tile(np.arange(len(periods)), len(row)), np.arange(len(row))
             row = np.repeat(row, len(periods))
             cell = across * self._mapping.table.height + row
-        labels = labels_at(columns.labels, row)
+        labels = labels_at(self.columns.labels, row)
         if is_wide:
             labels["period"] = Labels.numbered(across, periods)
-            numbers = [str(k + 1) for k in range(len(row) // len(periods))]
-            labels.setdefault(
-                "group", Labels.numbered(np.arange(len(row)) // len(periods), numbers)
-            )
+            numbers = [str(k + 1) for k in group]
+            labels.setdefault("group", Labels.numbered(group.repeat(len(periods)), numbers))
         labels.setdefault("group", Labels.numbered(np.zeros_like(cell), ["All"]))
-        figures, claims = self._figures(cell), columns.numbers.get("claims")
-        return Records(
-            kind=self._mapping.kind,
-            is_total=self._mapping.is_total or "count" in figures,
-            cell=cell,
-            labels=labels,
-            days={role: days[row] for role, days in self._days.items()},
-            claims=figures.get("claims"),
-            is_open=claims.is_open[cell] if claims else np.zeros(len(cell), dtype=bool),
-            weight=figures.get("weight"),
-            years=figures.get("years"),
-            counts=figures.get("count"),
-        )
+        self._row, self._cell, self._labels = row, cell, labels
 
-    def _figures(self, cell: Integers) -> dict[str, Floats]:
-        """The numbers at these cells by role, with times in years and frequencies as counts."""
-        mapping, options = self._mapping, self._options
-        figures = {role: numbers.values[cell] for role, numbers in self._columns.numbers.items()}
+    def _figures(self) -> dict[str, Floats]:
+        """Each record's numbers by role, with times in years and frequencies as counts."""
+        mapping, options, ones = self._mapping, self._options, np.ones(len(self._cell))
+        figures = {role: x.values[self._cell] for role, x in self.columns.numbers.items()}
         if "years" in figures and (units := _UNITS_IN_A_YEAR.get(mapping.weight_unit)):
             figures["years"] /= units
             said = f"is read as {mapping.weight_unit}, at {units:g} to the year."
-            self._log.notes.append(f"{mapping.fields['years']} {said}")
+            self._notes.append(f"{mapping.fields['years']} {said}")
         elif isinstance(options.years, float) and mapping.kind == "counts":
-            figures["years"] = np.full(len(cell), options.years)
+            figures["years"] = options.years * ones
         if options.count_rows and mapping.kind == "experience":
-            figures["weight"] = np.ones(len(cell))
+            figures["weight"] = ones
         if mapping.counts_are_frequencies:
             figures["count"] *= figures.get("weight", 1.0)
         if {"claims", "count"} <= figures.keys():
-            per_claim = 1.0 if mapping.is_total else figures["count"]
-            figures["claims"] = np.where(
-                figures["count"] == 0,
-                np.nan_to_num(figures["claims"] * per_claim),
-                figures["claims"] * per_claim,
-            )
+            amounts = figures["claims"] * (1.0 if mapping.is_total else figures["count"])
+            figures["claims"] = np.where(figures["count"] == 0, np.nan_to_num(amounts), amounts)
         if mapping.kind == "listing" and "count" not in figures:
-            figures["count"] = np.ones(len(cell))
+            figures["count"] = ones
             if "claims" not in figures:
-                self._log.notes.append(f"Each row of {mapping.table.name} counts as one claim.")
+                self._notes.append(f"Each row of {mapping.table.name} counts as one claim.")
         return figures
 
-    def _is_future(self, records: Records) -> Mask:
+    def _records(self, figures: dict[str, Floats]) -> tuple[Exposures, Claims | None]:
+        """Give each figure its one meaning. Only here does that depend on the kind of data."""
+        mapping, ones = self._mapping, np.ones(len(self._cell))
+        amount, count, size = (figures.get(role) for role in ("claims", "count", "weight"))
+        size = None if size is None else np.nan_to_num(size)
+        average = copies = is_open = None
+        if mapping.kind == "counts":
+            copies, size = ones if size is None else size, figures.get("years")
+            if amount is not None:
+                amount, count, is_open = None, amount, self.columns.numbers["claims"].is_open
+        elif amount is not None and count is None and not mapping.is_total:
+            average, amount = amount, amount if size is None else amount * size
+        is_missing = 0.0 if amount is None or count is not None else np.isnan(amount)
+        days = {role: column[self._row] for role, column in self._days.items()}
+        exposures = Exposures(
+            cell=self._cell,
+            rows=ones,
+            labels={r: x for r, x in self._labels.items() if r not in ("claim_number", "valued")},
+            copies=copies,
+            size=ones - is_missing if size is None else np.nan_to_num(size),
+            is_measured=size is not None,
+            start=days.get("start"),
+            end=days.get("end", np.nan * ones if "start" in days else None),
+        )
+        if amount is None and count is None:
+            return exposures, None
+        return exposures, Claims(
+            cell=self._cell,
+            rows=ones,
+            labels={role: x for role, x in self._labels.items() if role in _OF_CLAIMS},
+            copies=copies,
+            owner=None,
+            amount=amount,
+            count=count,
+            is_listed=mapping.kind == "listing",
+            average=average,
+            is_open=None if is_open is None else is_open[self._cell],
+            loss_day=days.get("loss_date"),
+            is_cumulative="lag" in self._labels and not self._options.incremental,
+        )
+
+    def _is_future(self) -> Mask:
         """Mark the exposed rows after the last period that has any claims filled in, even as 0."""
-        claims = self._columns.numbers.get("claims")
-        if not (claims and records.period) or records.weight is None or records.lag:
-            return np.zeros(len(records), dtype=bool)
-        is_blank, is_labelled = absent(claims)[records.cell], ~records.period.blank()
-        if not (is_blank & (records.weight > 0)).any() or not (is_labelled & ~is_blank).any():
-            return np.zeros(len(records), dtype=bool)
-        order = np.full(len(records), -1)
-        order[is_labelled] = in_time_order(records.period.at(is_labelled))[1]
-        return np.asarray((order > order[~is_blank].max()) & (records.weight > 0))
+        claims, weight = (self.columns.numbers.get(role) for role in ("claims", "weight"))
+        period, is_future = self._labels.get("period"), np.zeros_like(self._is_kept)
+        has_weight = weight or (self._options.count_rows and self._mapping.kind == "experience")
+        if not (claims and period and has_weight) or "lag" in self._labels:
+            return is_future
+        is_blank, is_labelled = absent(claims)[self._cell], self._is_kept & ~period.blank()
+        is_exposed = self._is_kept & (weight.values[self._cell] > 0 if weight else True)
+        if not (is_blank & is_exposed).any() or not (is_labelled & ~is_blank).any():
+            return is_future
+        order = np.full(len(is_blank), -1)
+        order[is_labelled] = time_rank(period.at(is_labelled))
+        return np.asarray((order > order[~is_blank].max()) & is_exposed)
 
-    def _with_blanks_as_zero(self, records: Records, is_future: Mask) -> Records:
-        counts = self._columns.numbers.get("count")
-        claims = counts or self._columns.numbers.get("claims")
-        if not (claims and self._options.blank_as_zero):
-            return records
-        is_blank = absent(claims)[records.cell] & ~is_future
-        claims.values[records.cell[is_blank]], claims.foreign[records.cell[is_blank]] = 0.0, False
-        self._log.notes.append(f"Took {np.count_nonzero(is_blank):,} blank claims as 0.")
-        if counts and records.counts is not None:
-            amounts = None if records.claims is None else np.nan_to_num(records.claims)
-            return replace(records, counts=np.where(is_blank, 0.0, records.counts), claims=amounts)
-        return replace(records, claims=claims.values[records.cell])
+    def _take_blanks_as_zero(self) -> None:
+        claims = self.columns.numbers.get("count") or self.columns.numbers.get("claims")
+        if claims and self._options.blank_as_zero:
+            blank = self._cell[absent(claims)[self._cell] & self._is_kept & ~self.is_future]
+            claims.values[blank], claims.foreign[blank] = 0.0, False
+            self._notes.append(f"Took {len(blank):,} blank claims as 0.")
 
-    def _without_faults(self, records: Records, is_future: Mask) -> Records:
-        columns, kind = self._columns, self._mapping.kind
+    def _bad_rows(self) -> Mask:
+        """Mark the kept records that have a faulty cell. Raise, unless they are to be skipped."""
+        columns, kind = self.columns, self._mapping.kind
         # A claim number may be blank. So may a listed claim's label, which then matches nothing.
-        needed = [
-            role
-            for role in columns.labels
+        needed = {
+            role: labels
+            for role, labels in columns.labels.items()
             if role in ("lag", "valued") or not (kind == "listing" or role == "claim_number")
-        ]
-        possible = itertools.chain(
-            faults.label_faults(
-                {role: columns.labels[role] for role in needed}, len(columns.across)
-            ),
+        }
+        is_bad, first = np.zeros_like(self._is_kept), None
+        for fault in itertools.chain(
+            faults.label_faults(needed, len(columns.across)),
             faults.date_faults(self._days, self._dates),
             faults.part_faults(columns.parts),
-            faults.number_faults(columns.numbers, kind, has_lags=records.lag is not None),
-        )
-        found = []
-        for fault in possible:
-            if not fault.cells.any():
-                continue
-            at = fault.cells[records.cell]
-            if fault.role in ("claims", "count"):  # a future period has no claims yet
-                at = at & ~is_future
-            if at.any():
-                found.append((fault, at))
-        is_bad = np.zeros(len(records), dtype=bool)
-        if found:
-            is_bad = np.asarray(np.any([at for _, at in found], axis=0))
-            self._refuse_or_note(records, found[0][0], found[0][1], is_bad)
-        records = self._log.leave_out(records, is_bad, "bad rows")
-        why = "have exposure but no claims yet"
-        return as_unpriced(records, is_future[~is_bad], why, self._log)
+            faults.number_faults(columns.numbers, kind, has_lags="lag" in self._labels),
+        ):
+            if fault.cells.any():
+                at = fault.cells[self._cell] & self._is_kept
+                if fault.role in ("claims", "count"):  # a future period has no claims yet
+                    at &= ~self.is_future
+                is_bad |= at
+                first = first or ((fault, int(self._cell[at].min())) if at.any() else None)
+        if first:
+            self._refuse_or_note(*first, is_bad)
+        return is_bad
 
-    def _refuse_or_note(self, records: Records, fault: Fault, at: Mask, is_bad: Mask) -> None:
-        """Raise for the first fault, found `at` these records, unless bad rows are skipped."""
-        cell = int(records.cell[at].min())
-        reason = (
-            f"{self._places.cell(cell, self._mapping.fields[fault.role])}: {fault.reason(cell)}"
-        )
-        if "ambiguous" in fault.reason(cell).partition(", found")[0]:
-            raise RefusalWithSuggestion(
-                f"{reason}.", SuggestedSetting("To settle it", {"decimal": "point or comma"})
-            )
-        bad = records.tally(is_bad)
+    def _refuse_or_note(self, fault: Fault, cell: int, is_bad: Mask) -> None:
+        places, bad = self.columns.places, self._tally(is_bad)
+        reason = f"{places.cell(cell, self._mapping.fields[fault.role])}: {fault.reason(cell)}"
+        if fault.is_ambiguous(cell):
+            settle = SuggestedSetting("To settle it", {"decimal": "point or comma"})
+            raise RefusalWithSuggestion(f"{reason}.", settle)
         held = "" if bad.claims is None else f", with claims of {bad.claims:,.10g}"
-        rows = f"{self._places.rows(records.cell[is_bad])}{held}"
-        means_none = fault.rule.endswith(ENTER_ZERO)
+        rows, count = f"{places.rows(self._cell[is_bad])}{held}", np.count_nonzero(is_bad)
         if not self._options.skip_bad_rows:
-            reason += f". In all, these cannot be priced: {rows}." if bad.rows > 1 else "."
-            if means_none:
-                raise RefusalWithSuggestion(reason, _AS_ZERO)
-            if not self._may_hold_claims(records, is_bad):
-                raise RefusalWithSuggestion(reason, _SKIP)
+            reason += f". In all, these cannot be priced: {rows}." if count > 1 else "."
+            if fault.remedy or not self._may_hold_claims(is_bad):
+                raise RefusalWithSuggestion(reason, fault.remedy or _SKIP)
             raise InputError("", f"{reason} Such rows hold claims, so correct them.")
-        self._log.notes.append(f"Left out {bad.rows:,} bad: {rows}. For example, {reason}.")
-        share = (bad.exposure or 0) / (records.tally().exposure or 1)
+        self._notes.append(f"Left out {count:,} bad: {rows}. For example, {reason}.")
+        share = (bad.exposure or 0) / (self._tally(self._is_kept).exposure or 1)
         if share > SHARE_WORTH_CHECKING and not bad.claims:
-            self._log.notes.append(
-                Check(
-                    f"those rows hold {share:.0%} of the exposure and no claims. If they were "
-                    "claim-free, the premiums are too high."
-                )
-            )
+            said = f"those rows hold {share:.0%} of the exposure and no claims."
+            self._notes.append(Check(f"{said} If they were claim-free, the premiums are too high."))
 
-    def _may_hold_claims(self, records: Records, rows: Mask) -> bool:
+    def _may_hold_claims(self, rows: Mask) -> bool:
         """Whether these rows have claims, or an unreadable amount, which could be a large claim."""
-        columns = self._columns.numbers | self._columns.parts
-        for role, numbers in columns.items():
-            if base_role(role) in ("claims", "count"):
-                has_amount = np.nan_to_num(numbers.values) != 0
-                has_unread_cell = numbers.foreign & ~absent(numbers)
-                if (has_amount | has_unread_cell)[records.cell[rows]].any():
-                    return True
-        return False
+        return any(
+            ((np.nan_to_num(x.values) != 0) | (x.foreign & ~absent(x)))[self._cell[rows]].any()
+            for role, x in (self.columns.numbers | self.columns.parts).items()
+            if base_role(role) in ("claims", "count")
+        )
 
-    def _note_missing(self, records: Records) -> None:
-        has_only_claims = records.weight is None and records.counts is None
-        if has_only_claims and records.claims is not None and not records.lag:
-            missing = np.isnan(records.claims)
-            if missing.any():
-                what = (
-                    "blank or an error" if self._mapping.table.sheet.hides_errors else "blank or NA"
-                )
-                rows = self._places.rows(records.cell[missing])
-                column = self._mapping.fields["claims"]
-                self._log.notes.append(
-                    f"Taken as missing, not as 0, where {column} is {what}: {rows}."
-                )
+    def _check_missing(self, claims: Claims, exposures: Exposures) -> None:
+        if claims.amount is None or not (missing := np.isnan(claims.amount)).any():
+            return
+        table, column = self._mapping.table, self._mapping.fields["claims"]
+        if missing.all():
+            raise InputError("", f"{table.name}: {column} holds no numbers")
+        if not (exposures.is_measured or claims.lag) and claims.count is None:
+            what = "blank or an error" if table.sheet.hides_errors else "blank or NA"
+            rows = self.columns.places.rows(claims.cell[missing])
+            self._notes.append(f"Taken as missing, not as 0, where {column} is {what}: {rows}.")
 
-    def _note_footnoted_groups(self, records: Records) -> None:
-        groups = records.group.texts
+    def _note_footnoted_groups(self, groups: list[str]) -> None:
         has_marks = any(mark in "".join(groups) for mark in "*†")
         marked = [text for text in groups if text.endswith(("*", "†"))] if has_marks else []
         if marked and (twins := {text.rstrip("*† ") for text in marked}.intersection(groups)):
-            self._log.notes.append(
-                Check(f'"{min(twins)}" with a footnote mark is priced as another group.')
-            )
-
-
-def as_unpriced(records: Records, chosen: Mask, why: str, log: ReadLog) -> Records:
-    """Set the `chosen` records' exposure to 0. They stay, so a new group still gets a premium."""
-    if not chosen.any():
-        return records
-    assert records.period is not None
-    periods = some_of(records.period.at(chosen).texts)
-    log.notes.append(f"The rows of {periods} {why}, so they are no experience.")
-    # The rows themselves are counted later, with all others that have no exposure.
-    log.reconciliation.leave_out(NO_EXPERIENCE, records.tally(chosen)._replace(rows=0))
-    if records.kind == "counts" and records.weight is None:
-        return replace(records, years=np.where(chosen, 0.0, records.times_on_risk()))
-    return replace(records, weight=np.where(chosen, 0.0, records.weights()))
+            said = f'"{min(twins)}" with a footnote mark is priced as another group.'
+            self._notes.append(Check(said))

@@ -1,19 +1,24 @@
-"""A table's figures: a record for each row or, in a wide table, for each cell."""
+"""The portfolio: exposures, claims, and an account of what was done to them."""
 
+import itertools
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from premium_addin.options import Kind
-from premium_addin.pricing_data.reconciliation import Tally
-from premium_addin.reading.mapping import base_role
+from premium_addin.notes import Check, Note, some_of
+from premium_addin.portfolio.dates import Dates
+from premium_addin.pricing_data.reconciliation import Reconciliation, Tally
+from premium_addin.reading.mapping import ColumnMapping, base_role
 from premium_addin.reading.tables.columns import Labels
+from premium_addin.timeline.axis import Timeline
 from premium_core.arrays import Floats, Integers, Mask, combined, factorize, sums
 
+FILTERED, NO_EXPERIENCE = "filtered out", "no experience"
+SHARE_WORTH_CHECKING = 0.02  # leaving out more of the claims or exposure gets a "Check:" note
 _NUMBERINGS = "policy", "claim_number"
-_FIGURES = "cell", "claims", "is_open", "weight", "years", "counts"
+_ALL = slice(None)
 
 
 def labels_at(labels: dict[str, Labels], rows: Mask | Integers) -> dict[str, Labels]:
@@ -24,53 +29,63 @@ def labels_at(labels: dict[str, Labels], rows: Mask | Integers) -> dict[str, Lab
     }
 
 
-@dataclass(frozen=True, eq=False)
-class Records:
-    """Records of exposure, of claims, or of both. Each array has one entry for each record."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _Records:
+    """What both tables have. Each array has one entry for each record."""
 
-    kind: Kind
-    is_total: bool  # whether `claims` are totals, and not averages per unit of weight
-    cell: Integers  # where each record is in the table; see `Places`
-    labels: dict[str, Labels]  # by role; there is always a group
-    days: dict[str, Floats]  # day numbers by role: the start, the end and the date of loss
-    claims: Floats | None  # NaN where missing; None without amounts, or until a listing has them
-    is_open: Mask  # for a count such as "4+"
-    weight: Floats | None  # the exposure, or the number of policies or claims
-    years: Floats | None  # the time on risk, for claim counts
-    counts: Floats | None  # the numbers of claims, beside their amounts or alone
+    cell: Integers  # where the record was read; see `Places`
+    rows: Floats  # how many of the file's rows it accounts for
+    labels: dict[str, Labels]  # by role
+    copies: Floats | None = None  # in a frequency table, how many policies are like this one
+    ADDED: ClassVar[tuple[str, ...]]  # the fields that add up when records are merged
 
     def __len__(self) -> int:
         return len(self.cell)
 
-    def at(self, chosen: Mask | Integers) -> "Records":
+    def at(self, chosen: Mask | Integers) -> Self:
         """Only the chosen records."""
         if chosen.dtype == bool and chosen.all():
             return self
-        labels = labels_at(self.labels, chosen)
-        figures: dict[str, Any] = {
-            name: column[chosen] for name in _FIGURES if (column := getattr(self, name)) is not None
+        arrays: dict[str, Any] = {
+            name: column[chosen]
+            for name in self.__dataclass_fields__
+            if isinstance(column := getattr(self, name), np.ndarray)
         }
-        days = {role: column[chosen] for role, column in self.days.items()}
-        return replace(self, labels=labels, days=days, **figures)
+        return replace(self, labels=labels_at(self.labels, chosen), **arrays)
 
-    def merged(self, members: Integers) -> "Records":
-        """Merge the records that share a code in `members`, adding up claims and exposures."""
-        members, first = factorize(members)
+    def merged(self, members: Integers) -> Self:
+        """One record for those that share a code. The codes must be in order of appearance."""
+        added: dict[str, Any] = {}
+        for name in ("rows", *self.ADDED):
+            if (column := getattr(self, name)) is not None:
+                is_known = np.bincount(members, ~np.isnan(column)) > 0
+                added[name] = np.where(is_known, sums(members, np.nan_to_num(column)), np.nan)
+        return replace(self.at(factorize(members)[1]), **added)
 
-        def added(figures: Floats | None) -> Floats | None:
-            if figures is None:
-                return None
-            is_known = np.bincount(members, ~np.isnan(figures)) > 0
-            return np.where(is_known, sums(members, np.nan_to_num(figures)), np.nan)
+    def codes(self, *roles: str) -> list[Integers]:
+        """The codes of each column of labels that has one of these roles."""
+        return [one.codes for role, one in self.labels.items() if base_role(role) in roles]
 
-        return replace(
-            self.at(first),
-            claims=added(self.claims),
-            is_open=np.bincount(members, self.is_open) > 0,
-            weight=added(self.weight),
-            years=added(self.years),
-            counts=added(self.counts),
-        )
+    def with_labels(self, role: str, labels: Labels | None) -> Self:
+        others = {name: one for name, one in self.labels.items() if name != role}
+        return replace(self, labels=others | ({role: labels} if labels else {}))
+
+    def times_copies(self, figures: Floats) -> Floats:
+        return figures if self.copies is None else figures * self.copies
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Exposures(_Records):
+    """What was insured: policies, tariff cells, or a group's periods. There is always a group."""
+
+    size: Floats  # the weight, or the years on risk; 0 is no experience
+    is_measured: bool  # if not, the data give no size, and each row has 1
+    start: Floats | None = None  # the first day of cover
+    end: Floats | None = None  # its end; once it is earned, the last day of that
+    stated_count: Floats | None = None  # of claims, where it is not taken from their listing
+    place: Integers | None = None  # of the period, on the portfolio's timeline
+    developed: Floats | None = None  # the share of its claims that is known, unless all are
+    ADDED = "size", "stated_count"
 
     @property
     def group(self) -> Labels:
@@ -79,10 +94,6 @@ class Records:
     @property
     def period(self) -> Labels | None:
         return self.labels.get("period")
-
-    @property
-    def lag(self) -> Labels | None:
-        return self.labels.get("lag")
 
     @property
     def factors(self) -> dict[str, Labels]:
@@ -94,67 +105,142 @@ class Records:
         parts = self.codes("policy")
         return combined(*parts) if len(parts) > 1 else next(iter(parts), None)
 
-    def codes(self, *roles: str) -> list[Integers]:
-        """The codes of each column of labels that has one of these roles."""
-        return [one.codes for role, one in self.labels.items() if base_role(role) in roles]
+    def tally(self, chosen: Mask | slice = _ALL) -> Tally:
+        has_sum = self.is_measured or self.copies is not None
+        exposure = float(self.times_copies(self.size)[chosen].sum()) if has_sum else None
+        return Tally(int(self.rows[chosen].sum()), exposure)
 
-    def with_labels(self, role: str, labels: Labels | None) -> "Records":
-        others = {name: one for name, one in self.labels.items() if name != role}
-        return replace(self, labels=others | ({role: labels} if labels else {}))
 
-    def with_claims(self, claims: Floats) -> "Records":
-        return replace(self, claims=claims, is_total=True)
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Claims(_Records):
+    """What was claimed. A record may be one claim, a part or valuation of one, or a sum of many."""
 
-    def with_exposure(self, sizes: Floats) -> "Records":
-        """The exposure of claim counts is their time on risk, and of all else, their weight."""
-        return replace(self, years=sizes) if self.kind == "counts" else replace(self, weight=sizes)
-
-    def as_totals(self) -> "Records":
-        if self.claims is None or self.is_total or self.kind == "counts":
-            return self
-        return self.with_claims(np.where(np.isnan(self.claims), np.nan, self.totals()))
+    owner: Integers | None  # the record of exposure; None until a listing is linked by its labels
+    amount: Floats | None  # a total, and NaN if it is missing
+    count: Floats | None
+    is_listed: bool  # whether they have rows of their own, so that no row means no claim
+    average: Floats | None = None  # as it was typed, for as long as `amount` follows from it
+    is_open: Mask | None = None  # for a count such as "4+"
+    loss_day: Floats | None = None
+    number: Integers | None = None  # equal for the records of one claim, if any has several
+    is_cumulative: bool = False  # whether an amount includes those at its claim's earlier lags
+    ADDED = "amount", "count"
 
     @property
-    def figures(self) -> Floats:
-        """The claims, for callers that know that there are some."""
-        assert self.claims is not None
-        return self.claims
+    def lag(self) -> Labels | None:
+        return self.labels.get("lag")
 
-    def weights(self) -> Floats:
-        """Each record's weight: 1 if there is no column of them, and 0 for a missing period."""
-        if self.weight is not None:
-            return np.nan_to_num(self.weight)
-        if self.claims is None or self.counts is not None:
-            return np.ones(len(self))
-        return 1.0 - np.isnan(self.claims)
+    @property
+    def owners(self) -> Integers:
+        assert self.owner is not None
+        return self.owner
 
-    def times_on_risk(self) -> Floats:
-        return np.ones(len(self)) if self.years is None else self.years
-
-    def exposures(self) -> Floats | None:
-        if self.kind == "counts":
-            return self.weights() * (1.0 if self.years is None else np.nan_to_num(self.years))
-        return None if self.weight is None else self.weights()
-
+    @cached_property
     def totals(self) -> Floats:
-        """Each record's claims as a figure that adds up."""
-        if self.claims is None:
-            assert self.counts is not None
-            return np.nan_to_num(self.counts)
-        claims = np.nan_to_num(self.claims)
-        is_sum = self.weight is None or (self.is_total and self.kind != "counts")
-        return claims if is_sum else claims * self.weights()
+        """The amounts or, without any, the numbers of claims. A missing one is 0."""
+        figures = self.count if self.amount is None else self.amount
+        assert figures is not None
+        return self.times_copies(np.where(np.isnan(figures), 0.0, figures))
 
-    def share_of_claims(self, chosen: Mask) -> float:
-        sizes = np.abs(self.totals())
+    def with_amounts(self, amount: Floats) -> "Claims":
+        return replace(self, amount=amount, average=None)
+
+    def share(self, chosen: Mask) -> float:
+        sizes = np.abs(self.totals)
         return float(sizes[chosen].sum() / (sizes.sum() or 1))
 
-    def tally(self, chosen: Mask | slice = slice(None)) -> Tally:
-        """The number of chosen records, their exposure and their claims."""
-        exposures = self.exposures()
-        has_claims = self.claims is not None or self.counts is not None
-        return Tally(
-            len(self.cell[chosen]),
-            None if exposures is None else float(exposures[chosen].sum()),
-            float(self.totals()[chosen].sum()) if has_claims else None,
+    def tally(self, chosen: Mask | slice = _ALL) -> Tally:
+        listed = int(self.rows[chosen].sum()) if self.is_listed else 0
+        return Tally(0, None, float(self.totals[chosen].sum()), listed)
+
+
+@dataclass(frozen=True, eq=False)
+class Portfolio:
+    """Exposures and their claims. A step returns a new one, and adds to its ledger and notes."""
+
+    exposures: Exposures
+    claims: Claims
+    ledger: Reconciliation
+    notes: list[Note]
+    mapping: ColumnMapping  # so that a note or a question can name a column
+    dates: Dates
+    filtered: Exposures  # those that a filter left out, whose listed claims must go too
+    timeline: Timeline | None = None  # of the periods, if they are kept apart
+    trend: Floats | None = None  # for each place on it, the factor to the period being priced
+
+    def by_owner(self, figures: Floats) -> Floats:
+        """The claims' figures, added up for each record of exposure. NaN is 0."""
+        known = np.where(np.isnan(figures), 0.0, figures)
+        return sums(self.claims.owners, known, len(self.exposures))
+
+    def claim_keys(self, *roles: str) -> dict[str, Integers]:
+        """Each claim's code for the labels with these roles: its owner's, or else its own."""
+        owner = self.claims.owner
+        labels = (self.claims if owner is None else self.exposures).labels
+        return {
+            role: one.codes if owner is None else one.codes[owner]
+            for wanted in roles
+            for role, one in labels.items()
+            if base_role(role) == wanted
+        }
+
+    def without_claims(self, chosen: Mask, why: str) -> "Portfolio":
+        if not chosen.any():
+            return self
+        self.ledger.leave_out(why, self.claims.tally(chosen))
+        return replace(self, claims=self.claims.at(~chosen))
+
+    def without_exposures(self, chosen: Mask, why: str) -> "Portfolio":
+        """Leave out these exposures, and their claims."""
+        if not chosen.any():
+            return self
+        self.ledger.leave_out(why, self.exposures.tally(chosen)._replace(claims=0.0))
+        claims = self.without_claims(chosen[self.claims.owners], why).claims
+        owner = ((~chosen).cumsum() - 1)[claims.owners]
+        return replace(
+            self, exposures=self.exposures.at(~chosen), claims=replace(claims, owner=owner)
         )
+
+    def without_rows(self, claims: Mask, why: str) -> "Portfolio":
+        """Leave out the rows that these claims were read from, with any exposure on them."""
+        if self.claims.owner is None:
+            return self.without_claims(claims, why)
+        return self.without_exposures(self.by_owner(claims.astype(float)) > 0, why)
+
+    def without_groups(self, chosen: Mask, why: str, note: str) -> "Portfolio":
+        """Leave out the `chosen` groups, with a `note` that has {} for their names.
+
+        If all are chosen, nothing is left out or noted. The caller or its model must refuse that.
+        """
+        if chosen.all() or not chosen.any():
+            return self
+        group = self.exposures.group
+        self.notes.append(note.format(some_of(list(itertools.compress(group.texts, chosen)))))
+        return self.without_exposures(chosen[group.codes], why)
+
+    def merged(self, members: Integers) -> "Portfolio":
+        """Merge the exposures that share a code. The codes must be in order of appearance."""
+        claims = self.claims
+        if claims.owner is not None:
+            claims = replace(claims, owner=members[claims.owner])
+        return replace(self, exposures=self.exposures.merged(members), claims=claims)
+
+    def as_no_experience(self, chosen: Mask, why: str = "") -> "Portfolio":
+        """Set these exposures to 0. They stay, so that a new group still gets a premium."""
+        if not chosen.any():
+            return self
+        exposures = self.exposures
+        if why and exposures.period:
+            periods = some_of(exposures.period.at(chosen).texts)
+            self.notes.append(f"The rows of {periods} {why}, so they are no experience.")
+        # The rows themselves are counted later, with all others that have no exposure.
+        self.ledger.leave_out(NO_EXPERIENCE, exposures.tally(chosen)._replace(rows=0))
+        return replace(
+            self, exposures=replace(exposures, size=np.where(chosen, 0.0, exposures.size))
+        )
+
+    def note_lost_claims(self, chosen: Mask) -> None:
+        if lost := np.count_nonzero(self.claims.totals[chosen]):
+            self.notes.append(f"Left out: the claims of {lost:,} row(s) that have no exposure.")
+            if (share := self.claims.share(chosen)) > SHARE_WORTH_CHECKING:
+                self.notes.append(Check(f"those rows hold {share:.1%} of the claims."))

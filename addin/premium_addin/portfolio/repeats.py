@@ -1,91 +1,109 @@
-"""Rows that repeat one exposure, such as a row for each peril or each claim."""
+"""Rows that repeat one exposure, such as a row for each peril, claim or endorsement."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from premium_addin.portfolio.log import ReadLog
-from premium_addin.portfolio.model import Records
+from premium_addin.options import Options
+from premium_addin.portfolio.model import Exposures, Portfolio
 from premium_addin.pricing_data.reconciliation import Tally
 from premium_addin.reading.mapping import ColumnMapping
+from premium_addin.timeline.dates import DAYS, CalendarYears
 from premium_core import InputError
-from premium_core.arrays import Floats, Integers, combined
+from premium_core.arrays import Floats, Integers, combined, count_of
 
 
-def unpriced_codes(records: Records, mapping: ColumnMapping, role: str) -> list[Integers]:
-    """A code for each record, from each unpriced column that could have this role."""
-    table, fields = mapping.table, mapping.unpriced.get(role, [])
-    return [table.codes(field)[records.cell % table.height] for field in fields]
-
-
-def rating_codes(records: Records) -> list[Integers]:
+def rating_codes(exposures: Exposures) -> list[Integers]:
     """The codes of the columns that rows are rated by. Rows that differ have separate exposures."""
-    starts = [records.days["start"].astype(np.intp)] if "start" in records.days else []
-    return [*records.codes("group", "period", "lag", "factors"), *starts]
+    starts = [] if exposures.start is None else [exposures.start.astype(np.intp)]
+    return [*exposures.codes("group", "period", "lag", "factors"), *starts]
 
 
-def sharing_exposure(records: Records, mapping: ColumnMapping) -> Integers:
-    """A code that is equal for the rows of one policy term, or else of one group and period."""
-    if records.policy is None:
-        return combined(*rating_codes(records))
-    terms = unpriced_codes(records, mapping, "terms")
-    return combined(records.policy, *rating_codes(records), *terms)
+def count_once(portfolio: Portfolio, options: Options) -> Portfolio:
+    """Merge the rows of one policy term, or else of one group and period, with one exposure."""
+    if options.repeated_weights != "once":
+        return portfolio
+    before, members = portfolio.exposures, combined(*rating_codes(portfolio.exposures))
+    if before.policy is not None:
+        terms = portfolio.mapping.unpriced_codes("terms", before.cell)
+        members = combined(before.policy, members, *terms)
+    once = np.zeros(members.max() + 1)
+    np.maximum.at(once, members, before.size)
+    if (differs := (before.size > 0) & (before.size != once[members])).any():
+        raise _unequal(before, int(differs.argmax()))
+    portfolio = _with_counts_once(portfolio, members).merged(members)
+    after = _without_replaced_cover(replace(portfolio.exposures, size=once), portfolio)
 
-
-def sizes_of(records: Records) -> Floats | None:
-    """The exposure that rows could repeat: the time on risk for counts, or else the weight."""
-    sizes = records.years if records.kind == "counts" else records.weight
-    return None if sizes is None else np.nan_to_num(sizes)
-
-
-def counted_once(records: Records, mapping: ColumnMapping, log: ReadLog) -> Records:
-    """Merge the rows that share an exposure: their claims add up, and it counts once."""
-    members, sizes = sharing_exposure(records, mapping), sizes_of(records)
-    merged = records.as_totals().merged(members)
-    if sizes is not None:
-        once = np.zeros(len(merged))
-        np.maximum.at(once, members, sizes)
-        if (differs := (sizes > 0) & (sizes != once[members])).any():
-            raise _unequal(records, int(differs.argmax()))
-        merged = merged.with_exposure(once)
-    merged = _with_counts_once(records, merged, members, log)
-    before, after = records.tally(), merged.tally()
-    exposure, claims = (
-        None if a is None or b is None or np.isclose(a, b, rtol=1e-12) else a - b
-        for a, b in zip(before[1:], after[1:], strict=True)
+    repeated = (before.tally().exposure or 0.0) - (after.tally().exposure or 0.0)
+    if not np.isclose(repeated, 0, atol=1e-12 * once.sum()):
+        portfolio.ledger.leave_out("repeated exposure", Tally(0, repeated))
+    portfolio.notes.append(
+        f"Counted each repeated exposure once, so {len(before):,} rows became {len(after):,}."
     )
-    log.reconciliation.leave_out("repeated exposure", Tally(0, exposure, claims))
-    log.notes.append(
-        f"Counted each repeated exposure once, so {len(records):,} rows became {len(merged):,}."
-    )
-    return merged
+    return replace(portfolio, exposures=after, claims=replace(portfolio.claims, average=None))
 
 
-def _unequal(records: Records, row: int) -> InputError:
-    labels = records.labels.get("policy") or records.group
+def _unequal(exposures: Exposures, row: int) -> InputError:
+    labels = exposures.labels.get("policy") or exposures.group
     name = labels.texts[labels.codes[row]]
-    if records.policy is None:
-        return InputError(
-            "", f'the weights of "{name}" differ within a period, so none is repeated'
-        )
+    if exposures.policy is None:
+        reason = f'the weights of "{name}" differ within a period, so none is repeated'
+        return InputError("", reason)
     advice = "Add the column that tells its terms apart to the policy's key"
     return InputError("", f'the rows of the policy "{name}" differ in their exposure. {advice}')
 
 
-def _with_counts_once(
-    records: Records, merged: Records, members: Integers, log: ReadLog
-) -> Records:
+def _with_counts_once(portfolio: Portfolio, members: Integers) -> Portfolio:
     """Count a policy's number of claims once, if each of its rows repeats it.
 
     Joining policies to their claims does that: a policy with two claims has 2 on both rows.
     """
-    counts = records.claims if records.kind == "counts" else records.counts
-    rows = np.bincount(members)
-    has_several = rows[members] > 1
-    if counts is None or not has_several.any() or (counts != rows[members])[has_several].any():
-        return merged
-    log.notes.append("Each policy's rows repeat its number of claims, which counts once too.")
-    once = np.bincount(members, counts) / rows
-    return (
-        replace(merged, claims=once) if records.kind == "counts" else replace(merged, counts=once)
-    )
+    exposures, claims = portfolio.exposures, portfolio.claims
+    counts = exposures.stated_count if claims.is_listed else claims.count
+    rows = np.bincount(members)[members]
+    if counts is None or rows.max() == 1 or (counts != rows)[rows > 1].any():
+        return portfolio
+    portfolio.notes.append("Each policy's rows repeat its number of claims, which counts once too.")
+    if claims.is_listed:
+        return replace(portfolio, exposures=replace(exposures, stated_count=counts / rows))
+    # Each row is then one claim.
+    once = replace(claims, count=np.where(rows > 1, 1.0, counts))
+    portfolio.ledger.leave_out_claims("repeated exposure", claims.totals.sum() - once.totals.sum())
+    return replace(portfolio, claims=once)
+
+
+def _without_replaced_cover(exposures: Exposures, portfolio: Portfolio) -> Exposures:
+    if exposures.policy is None or exposures.start is None:
+        return exposures
+    end = ends_after_endorsements(exposures, exposures.policy, portfolio.mapping)
+    if not (endorsed := np.count_nonzero(end != exposures.end)):
+        return exposures
+    portfolio.notes.append(f"A later row of the policy replaces the rest of {endorsed:,} term(s).")
+    years = CalendarYears(portfolio.dates.calendar, exposures.start.min(), end.max())
+    return replace(exposures, end=end, size=years.between(exposures.start, end))
+
+
+def ends_after_endorsements(
+    exposures: Exposures, policy: Integers, mapping: ColumnMapping
+) -> Floats:
+    """Each row's last day, if a row that starts within its policy's term replaces the rest."""
+    assert exposures.start is not None
+    assert exposures.end is not None
+    rows = np.flatnonzero((np.bincount(policy)[policy] > 1) & (exposures.size > 0))
+    if not len(rows):
+        return exposures.end
+    start, end = exposures.start[rows], exposures.end[rows]
+    key = combined(policy[rows], *mapping.unpriced_codes("items", exposures.cell[rows]))
+    rating = [codes[rows] for codes in exposures.codes("group", "period", "lag", "factors")]
+    # Where classes start together, they are covers side by side, and replace only their own.
+    if count_of(key, start.astype(np.intp), *rating) > count_of(key, start.astype(np.intp)):
+        key = combined(key, *rating)
+    order = np.lexsort((start, key))
+    offset = key[order] * DAYS
+    start, reach = offset + start[order], np.maximum.accumulate(offset + end[order])
+    following = np.append(start[1:], np.inf)
+    # A renewal may start on the last day of the term before it.
+    is_replaced = (following > start) & (following < reach)
+    ends = exposures.end.copy()
+    ends[rows[order]] = np.where(is_replaced, following - 1, reach) - offset
+    return ends

@@ -3,6 +3,7 @@
 import contextlib
 from collections.abc import Callable
 
+from premium_addin.notes import checks_asked
 from premium_addin.options import Options
 from premium_addin.portfolio.views import Reading, read
 from premium_addin.reading.guessing.sheets import Proposer
@@ -104,7 +105,7 @@ class Resolver:
 
         for one in questions:
             is_contradicted = (
-                one.likely and reading and reading.log.contradicted & one.likely.answers.keys()
+                one.likely and reading and _contradicted(reading) & one.likely.answers.keys()
             )
             if is_contradicted or not is_sound:
                 one.likely, reading = None, None
@@ -116,6 +117,11 @@ class Resolver:
         failing: list[Choice] = []
         for choice in question.choices if question.may_be_tried else ():
             with contextlib.suppress(Question, InputError):
-                contradicted = self._read(options.answered(choice.answers)).log.contradicted
+                contradicted = _contradicted(self._read(options.answered(choice.answers)))
                 (failing if contradicted & choice.answers.keys() else passing).append(choice)
         return passing[0] if len(passing) == 1 and failing else None
+
+
+def _contradicted(reading: Reading) -> set[str]:
+    """The options whose answers a check speaks against."""
+    return {name for check in checks_asked(reading.portfolio.notes) for name in check.contradicts}

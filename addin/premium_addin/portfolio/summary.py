@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from premium_addin.cells.text import is_blank, label_text
+from premium_addin.portfolio.checks.claims import counts_of
 from premium_addin.portfolio.views import Reading
+from premium_addin.portfolio.views.tariff import TariffData
 from premium_addin.reading.mapping import ColumnMapping
 from premium_addin.reading.tables.table import Table
-from premium_core.tariff.rating import Policies
 
 _ROWS_SEARCHED, _VALUES_SHOWN, _LONGEST_VALUE = 500, 4, 18
 _EXPOSURES = {
@@ -47,22 +48,22 @@ def consequences(reading: Reading) -> list[Figure]:
 
     They expose a wrong column at once, by a frequency of 0.00001 or an average claim of 3.
     """
-    mapping, priced = reading.mapping, reading.log.reconciliation.priced
+    mapping, priced = reading.mapping, reading.portfolio.ledger.priced
     count, amount, exposure = _count(reading), priced.claims, priced.exposure
     if _claims_are_counts(mapping):
         count, amount = priced.claims, None
     if mapping.weight_unit == "claims" or mapping.rows_are_claims:
         count = priced.rows if exposure is None else exposure
         exposure = None
-    elif isinstance(reading.figures, Policies) and reading.figures.exposure is not None:
-        exposure = float(reading.figures.exposure.sum())
+    elif isinstance(reading.figures, TariffData) and reading.figures.policies.exposure is not None:
+        exposure = float(reading.figures.policies.exposure.sum())
     name, unit = _EXPOSURES.get(
         "years" if mapping.kind == "counts" else mapping.weight_unit, ("", "")
     )
 
     figures = []
     if mapping.listing is None:
-        figures.append(Figure(f"{reading.log.reconciliation.unit} priced", f"{priced.rows:,}"))
+        figures.append(Figure(f"{reading.portfolio.ledger.unit} priced", f"{priced.rows:,}"))
     if exposure:
         figures.append(Figure(name, _rounded(exposure)))
     if count is not None:
@@ -81,9 +82,12 @@ def consequences(reading: Reading) -> list[Figure]:
 
 
 def _count(reading: Reading) -> float | None:
-    if isinstance(reading.figures, Policies) and reading.figures.counts is not None:
-        return float(reading.figures.counts.sum())
-    return None if reading.options.columns("lag") else reading.log.claim_count
+    counts = reading.portfolio.exposures.stated_count
+    if counts is None and not reading.options.columns("lag"):
+        counts = counts_of(reading.portfolio.claims, reading.mapping)
+    if isinstance(reading.figures, TariffData) and reading.figures.policies.counts is not None:
+        counts = reading.figures.policies.counts
+    return None if counts is None else float(np.nansum(counts))
 
 
 def _claims_are_counts(mapping: ColumnMapping) -> bool:

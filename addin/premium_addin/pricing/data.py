@@ -9,18 +9,17 @@ from premium_addin.options.recipe import Recipe
 from premium_addin.portfolio.summary import consequences
 from premium_addin.portfolio.views import Reading
 from premium_addin.portfolio.views.observations import Observations, Periods
+from premium_addin.portfolio.views.tariff import TariffData
 from premium_addin.pricing_data.data_table import MOTOR, DataTable, motor_example
 from premium_addin.pricing_data.provenance import Provenance
 from premium_addin.reading.mapping import ColumnMapping
-from premium_core.tariff.rating import Policies
-from premium_core.tariff.years import Years
 
 
 @dataclass(frozen=True, eq=False)
 class PricingInput:
     """The figures to price, and what was learned about them as they were read."""
 
-    figures: Observations | Policies
+    figures: Observations | TariffData
     notes: list[Note]
     provenance: Provenance
     is_example: bool = False
@@ -29,7 +28,6 @@ class PricingInput:
     has_periods: bool = True
     is_money: bool = False  # whether the claims are known to be amounts
     weight_unit: str = "units"
-    years: Years | None = None
 
     @property
     def observations(self) -> Observations:
@@ -37,8 +35,8 @@ class PricingInput:
         return self.figures
 
     @property
-    def policies(self) -> Policies:
-        assert isinstance(self.figures, Policies)
+    def tariff(self) -> TariffData:
+        assert isinstance(self.figures, TariffData)
         return self.figures
 
     @classmethod
@@ -53,10 +51,10 @@ class PricingInput:
             sources=[line for one in mapping.both for line in _source(one)],
             columns=[line for one in mapping.both for line in _columns(one, bool(mapping.listing))],
             figures=consequences(reading),
-            reconciliation=reading.log.reconciliation,
+            reconciliation=reading.portfolio.ledger,
             recipe=recipe.text(),
         )
-        notes = reading.log.notes
+        notes = reading.portfolio.notes
         if guesses := mapping.guesses():
             said = f"{', '.join(guesses)}."
             notes = [f"Confirmed: {said}" if is_confirmed else Guess(said), *notes]
@@ -66,10 +64,9 @@ class PricingInput:
             provenance,
             value_name=f"{value} / {weight}" if is_quotient else str(value or ""),
             weight_name=str(weight or ""),
-            has_periods=reading.log.has_periods,
+            has_periods=reading.portfolio.timeline is not None,
             is_money=mapping.both[-1].claims_are_money,
             weight_unit=mapping.weight_unit,
-            years=reading.years,
         )
 
     @classmethod
@@ -77,7 +74,10 @@ class PricingInput:
         if name == MOTOR:
             policies, provenance = motor_example()
             return cls(
-                policies, [*provenance.notes], replace(provenance, notes=()), is_example=True
+                TariffData(policies),
+                [*provenance.notes],
+                replace(provenance, notes=()),
+                is_example=True,
             )
         table = DataTable.example(name)
         group, column = np.indices(table.values.shape).reshape(2, -1)

@@ -8,6 +8,7 @@ import numpy as np
 import premium_core as core
 from premium_addin.notes import Check, Note, SuggestedSetting
 from premium_addin.options import Options
+from premium_addin.portfolio.restating import trend_factors
 from premium_addin.portfolio.views.observations import Observations, Periods
 from premium_addin.pricing.balance import balance_note
 from premium_addin.pricing.claim_times import periods_of, timed_table
@@ -86,9 +87,9 @@ def _trend(
 
 def _restated(observations: Observations, periods: Periods, trend: float) -> Floats:
     """Return the claims at the prices of the period after the last."""
-    next_period = periods.place[~np.isnan(observations.value)].max() + 1
-    with np.errstate(over="ignore", invalid="ignore"):  # the core refuses what overflows
-        return np.asarray(observations.value * (1.0 + trend) ** (next_period - periods.place))
+    has_claims = np.bincount(periods.place, ~np.isnan(observations.value)) > 0
+    with np.errstate(invalid="ignore", over="ignore"):  # the core refuses what overflows
+        return np.asarray(observations.value * trend_factors(has_claims, trend)[periods.place])
 
 
 def _diagnoses(data: DataTable, *, is_timed: bool) -> list[Note]:

@@ -23,8 +23,9 @@ _PERIODS_NOTED = 20
 
 def price(data: PricingInput, options: Options) -> ModelResult:
     notes: list[Note] = []
-    policies = _as_chosen(data.policies, options, notes)
-    fitted = years.with_years(policies, data.years) if data.years else policies
+    periods = data.tariff.years
+    policies = _as_chosen(data.tariff.policies, options, notes)
+    fitted = years.with_years(policies, periods) if periods else policies
     try:
         fits = rating.fit_parts(fitted)
     except ThinData as refusal:
@@ -41,9 +42,9 @@ def price(data: PricingInput, options: Options) -> ModelResult:
     notes.append(balance_note(fitted.spread(rating.product(fits)), weights, values, why))
     validation = validated(fitted, notes)
     notes += interaction_notes(fitted, fits)
-    if data.years:
-        notes += _notes_on_years(fits, data.years, options)
-        policies, fits = years.for_next_year(policies, fits, data.years)
+    if periods:
+        notes += _notes_on_years(fits, periods, options)
+        policies, fits = years.for_next_year(policies, fits, periods)
 
     def workbook(data: PricingInput, *, values_only: bool = False, **inputs: Any) -> bytes:
         from premium_addin.sheets import tariff

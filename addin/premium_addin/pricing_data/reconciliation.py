@@ -12,6 +12,7 @@ class Tally(NamedTuple):
     rows: int
     exposure: float | None = None
     claims: float | None = None
+    listed: int = 0  # the rows of a separate listing of claims, which are counted apart
 
 
 @dataclass
@@ -32,22 +33,34 @@ class Reconciliation:
             earlier = self.left_out.get(why, Tally(0))
             exposure, claims = (
                 None if a is b is None else (a or 0.0) + (b or 0.0)
-                for a, b in zip(earlier[1:], tally[1:], strict=True)
+                for a, b in zip(earlier[1:3], tally[1:3], strict=True)
             )
-            self.left_out[why] = Tally(earlier.rows + tally.rows, exposure, claims)
+            self.left_out[why] = Tally(
+                earlier.rows + tally.rows, exposure, claims, earlier.listed + tally.listed
+            )
 
     def leave_out_claims(self, why: str, claims: float) -> None:
         """Record an amount that was left out of rows that are otherwise priced."""
         self.leave_out(why, Tally(0, None, float(claims)))
 
-    def forget_exposure_left_out(self) -> None:
-        """Blank the exposure left out, for when it is measured anew on the rows that remain."""
+    def measure_exposure(self, exposure: float) -> None:
+        """Enter the exposure that dates give, which is known only for the rows that remain."""
+        name = next(iter(self.read))
+        self.read[name] = self.read[name]._replace(exposure=exposure)
         self.left_out = {why: line._replace(exposure=None) for why, line in self.left_out.items()}
 
     def close(self, exposure: float | None, claims: float) -> None:
         """Record the totals that the model was given. Its rows are those not left out."""
-        read, left = (sum(t.rows for t in lines.values()) for lines in (self.read, self.left_out))
-        self.priced = Tally(read - left, exposure, claims)
+        read, left = self.read.values(), self.left_out.values()
+        rows = sum(line.rows for line in read) - sum(line.rows for line in left)
+        listed = sum(line.listed for line in read) - sum(line.listed for line in left)
+        self.priced = Tally(rows, exposure, claims, listed)
+
+    def columns(self) -> dict[str, list[float | None]]:
+        """The figures of `lines` by heading. A listing's rows have a column of their own."""
+        rows, exposure, claims, listed = map(list, zip(*self.lines().values(), strict=True))
+        counts = {self.unit: rows} | ({"Listed rows": listed} if any(listed) else {})
+        return counts | {"Exposure": exposure, "Claims": claims}
 
     def lines(self) -> dict[str, Tally]:
         read = {f"Read from {source}": tally for source, tally in self.read.items()}

@@ -11,9 +11,10 @@ from typing import Any, NamedTuple
 
 from premium_addin.notes import Note
 from premium_addin.options import DECLARED, NO_COLUMN, Kind, Options
+from premium_addin.reading.tables.columns import Numbers
 from premium_addin.reading.tables.fields import Field, listed
 from premium_addin.reading.tables.table import Table
-from premium_core.arrays import Mask
+from premium_core.arrays import Floats, Integers, Mask
 
 _WORDS = {
     "factors": "factor",
@@ -94,6 +95,17 @@ class ColumnMapping:
         """The roles in use that have these base roles, such as "policy" and "policy 2"."""
         return [role for base in bases for role in self.fields if base_role(role) == base]
 
+    def unpriced_codes(self, role: str, cells: Integers) -> list[Integers]:
+        """The codes in these cells' rows, of each unpriced column that could have the role."""
+        rows = cells % self.table.height
+        return [self.table.codes(one)[rows] for one in self.unpriced.get(role, [])]
+
+    def unpriced_values(self, one: Field, cells: Integers) -> Floats:
+        """A column's numbers in these cells' rows. A cell that is no number is NaN, not refused."""
+        numbers = Numbers(self.table.cells(one.column))
+        numbers.settle(self.table.sheet.decimal or "point")
+        return numbers.values[cells % self.table.height]
+
     def is_given(self, role: str) -> bool:
         return self.basis.get(role) is Basis.GIVEN
 
@@ -118,7 +130,9 @@ class ColumnMapping:
         return self.kind in ("experience", "tariff") or (self.kind != "counts" and is_sized)
 
     def keeps_periods_apart(self, options: Options) -> bool:
-        """Whether a tariff models its periods. One found only to match a listing is pooled."""
+        """Whether the model has periods. A tariff pools those found only to match a listing."""
+        if self.kind != "tariff":
+            return self.kind != "counts"
         is_wanted = self.is_given("period") or options.is_restating
         return is_wanted and not options.pool_periods
 

@@ -52,3 +52,10 @@ def total_or_average_choices(column: object, name: str) -> list[Choice]:
         Choice(f"{column}, as totals to divide by the weight", {"total": name}),
         Choice(f"{column}, as averages per unit of weight", {"value": name}),
     ]
+
+
+def lag_choices(column: object, name: str) -> list[Choice]:
+    return [
+        Choice(f"{column}, with cumulative amounts", {"lag": name, "incremental": False}),
+        Choice(f"{column}, with each lag's own payments", {"lag": name, "incremental": True}),
+    ]

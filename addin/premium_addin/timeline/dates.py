@@ -12,8 +12,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from premium_addin.cells.text import label_key
+from premium_core.arrays import Floats, Integers
 
 SOLAR_YEARS, GREGORIAN_YEARS = range(1280, 1500), range(1900, 10_000)
+DAYS = 4_000_000  # more than any day number, so that a key and a day can make one number
 LATEST_YEAR = 2200  # a later date only stands for "never"
 # A spreadsheet stores a date as the days since this origin. Only those from 1954 to 2119 are read
 # as dates, since they cannot be mistaken for a year or a small count.
@@ -204,3 +206,26 @@ def day_number(date: WrittenDate | None, order: str = "dmy") -> float:
 
 def date_of_serial(serial: float) -> datetime.date:
     return _SERIAL_ORIGIN + datetime.timedelta(days=int(serial))
+
+
+class CalendarYears:
+    """The calendar years from one day to another."""
+
+    def __init__(self, calendar: Calendar, first: float, last: float) -> None:
+        years = range(calendar.date(first).year, calendar.date(last).year + 1)
+        self.names = list(map(str, years))
+        self.starts = np.array([calendar.day(year) for year in (*years, years.stop)], dtype=float)
+
+    def place(self, days: Floats) -> Integers:
+        """The place of each day's year among these years."""
+        lengths = np.diff(self.starts).astype(np.intp)
+        of_day: Integers = np.repeat(np.arange(len(lengths)), lengths)
+        return np.asarray(of_day[(days - self.starts[0]).astype(np.intp)])
+
+    def between(self, first: Floats, last: Floats) -> Floats:
+        """The years from each first day to its last, inclusive. A day is 1/366 of a leap year."""
+        days = np.arange(self.starts[0], self.starts[-1] + 1)
+        elapsed = np.interp(days, self.starts, np.arange(len(self.starts)))
+        before, after = ((x - self.starts[0]).astype(np.intp) for x in (first, last + 1))
+        spans = elapsed.take(after, mode="clip") - elapsed.take(before, mode="clip")
+        return np.asarray(np.maximum(spans, 0).round(12))

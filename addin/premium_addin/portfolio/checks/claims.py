@@ -2,17 +2,16 @@
 
 import numpy as np
 
-from premium_addin.options import NO_COLUMN
-from premium_addin.portfolio.log import ReadLog
-from premium_addin.portfolio.model import Records
-from premium_addin.portfolio.repeats import unpriced_codes
+from premium_addin.notes import Note
+from premium_addin.options import NO_COLUMN, Options
+from premium_addin.portfolio.checks import failed
+from premium_addin.portfolio.model import Claims, Portfolio
+from premium_addin.portfolio.valuations import valued_claims
 from premium_addin.reading.growth import growth_with_count, growth_with_weight
 from premium_addin.reading.mapping import ColumnMapping
 from premium_addin.reading.questions import Choice, Question, total_or_average_choices
-from premium_addin.reading.tables.columns import Numbers
-from premium_addin.reading.tables.fields import Field
-from premium_addin.reading.tables.periods import in_time_order
-from premium_core.arrays import Floats, Integers, combined, ratio, sums
+from premium_addin.reading.tables.periods import time_rank
+from premium_core.arrays import Floats, Integers, combined, count_of, ratio, sums
 
 # In public files, totals grow with their count by 0.6 to 1.8, and averages by about 0.
 _HIGHEST_SLOPE_OF_AVERAGES, _LOWEST_SLOPE_OF_TOTALS = 0.3, 0.6
@@ -27,22 +26,19 @@ _LARGE_QUANTILE = 0.99  # stands for the largest figure, without the outliers
 _MOSTLY = 0.5
 
 
-def unpriced_values(records: Records, mapping: ColumnMapping, field: Field) -> Floats:
-    """Each record's number in an unpriced column. A cell that is no number is NaN, not refused."""
-    numbers = Numbers(mapping.table.cells(field.column))
-    numbers.settle(mapping.table.sheet.decimal or "point")
-    return numbers.values[records.cell % mapping.table.height]
+def counts_of(claims: Claims, mapping: ColumnMapping) -> Floats | None:
+    """The numbers of claims, if need be from an unpriced column that seems to hold them."""
+    if claims.count is not None or "count" not in mapping.unpriced:
+        return claims.count
+    return mapping.unpriced_values(mapping.unpriced["count"][0], claims.cell)
 
 
-def amounts_suit_the_counts(records: Records, mapping: ColumnMapping, log: ReadLog) -> None:
+def amounts_suit_the_counts(claims: Claims, mapping: ColumnMapping, notes: list[Note]) -> None:
     """Check that amounts are 0 where the count is, and that only totals grow with the count."""
     count = mapping.fields.get("count") or next(iter(mapping.unpriced.get("count", [])), None)
-    if count is None or records.claims is None:
+    if count is None or claims.amount is None or (counts := counts_of(claims, mapping)) is None:
         return
-    is_priced = "count" in mapping.fields
-    counts = np.asarray(records.counts) if is_priced else unpriced_values(records, mapping, count)
-    log.claim_count = float(np.nansum(counts))
-    amounts, totals = mapping.fields["claims"], records.totals()
+    amounts, totals, is_priced = mapping.fields["claims"], claims.totals, "count" in mapping.fields
     name, is_answered = mapping.name(amounts), mapping.is_given("claims")
 
     without = totals[counts == 0]
@@ -50,7 +46,7 @@ def amounts_suit_the_counts(records: Records, mapping: ColumnMapping, log: ReadL
         why = f"{amounts} has amounts where {count} is 0, so it may not be the claims."
         choices = [Choice(str(amounts), {mapping.option_for("claims"): name})]
         question = Question("total", "Which column holds the claims?", why, choices)
-        log.check_failed(question, is_answered=is_answered)
+        failed(question, notes, is_answered=is_answered)
         return
 
     is_average = is_priced and not mapping.is_total
@@ -68,21 +64,27 @@ def amounts_suit_the_counts(records: Records, mapping: ColumnMapping, log: ReadL
     else:
         return
     text = f"Is {amounts} a total, or an average per claim?"
-    log.check_failed(
-        Question("total", text, why, [as_total, as_average], likely=likely), is_answered=is_answered
-    )
+    question = Question("total", text, why, [as_total, as_average], likely=likely)
+    failed(question, notes, is_answered=is_answered)
 
 
-def form_suits_the_weight(records: Records, mapping: ColumnMapping, log: ReadLog) -> None:
+def form_suits_the_weight(portfolio: Portfolio, options: Options) -> None:
     """Check that totals grow with their weight, and that averages do not.
 
     It takes stronger evidence to doubt a heading that clearly says which they are.
     """
-    if not {"claims", "weight"} <= mapping.fields.keys() or records.kind == "counts":
+    mapping, typed = portfolio.mapping, portfolio.claims.average
+    typed = portfolio.claims.amount if typed is None else typed
+    if typed is None or not {"claims", "weight"} <= mapping.fields.keys():
         return
-    if "count" in mapping.fields or (mapping.is_form_named and not records.is_total):
+    if "count" in mapping.fields or (mapping.is_form_named and not mapping.is_total):
         return
-    claims, weights, groups = first_groups(records)
+    rows = first_groups(portfolio.exposures.group.codes, typed)
+    claims, weights, groups = (
+        typed[rows],
+        portfolio.exposures.size[rows],
+        portfolio.exposures.group.codes[rows],
+    )
     amounts, weight = mapping.fields["claims"], mapping.fields["weight"]
     growth = (
         growth_with_weight(claims, weights, groups) if np.mean(claims == 0) <= _MOST_ZEROS else None
@@ -90,7 +92,7 @@ def form_suits_the_weight(records: Records, mapping: ColumnMapping, log: ReadLog
     has_fractions = (claims % 1).any()
     is_rate_sized = has_fractions and np.quantile(np.abs(claims), _LARGE_QUANTILE) < _LARGEST_RATE
     grows = growth is not None and growth.is_like_totals
-    if not records.is_total:
+    if not mapping.is_total:
         why = f"It grows with {weight}, as totals do." if grows else ""
     elif growth and growth.is_like_averages and (is_rate_sized or not mapping.is_form_named):
         why = f"It does not grow with {weight}, as totals would."
@@ -105,46 +107,46 @@ def form_suits_the_weight(records: Records, mapping: ColumnMapping, log: ReadLog
     if why:
         choices = total_or_average_choices(amounts, mapping.name(amounts))
         text = f"Does {amounts} hold totals, or averages per unit of {weight}?"
-        why = f"{amounts} is taken as {'totals' if records.is_total else 'averages'}. {why}"
+        why = f"{amounts} is taken as {'totals' if mapping.is_total else 'averages'}. {why}"
         question = Question("total", text, why, choices, may_be_tried=True)
-        log.check_failed(question, is_answered=mapping.is_given("claims"))
+        failed(question, portfolio.notes, is_answered=mapping.is_given("claims"))
 
 
-def first_groups(records: Records) -> tuple[Floats, Floats, Integers]:
-    """The claims as they were typed, the weights and the groups, of enough rows to judge by."""
-    claims = records.counts if records.claims is None else records.claims
-    assert claims is not None
-    groups = records.group.codes
+def first_groups(groups: Integers, claims: Floats) -> Integers:
+    """The rows of the first few groups that have their claims: enough to judge by."""
     last = np.searchsorted(np.bincount(groups).cumsum(), _ROWS_COMPARED)
-    rows = np.flatnonzero((groups <= last) & ~np.isnan(claims))[:_ROWS_COMPARED]
-    return claims[rows], records.weights()[rows], groups[rows]
+    return np.flatnonzero((groups <= last) & ~np.isnan(claims))[:_ROWS_COMPARED]
 
 
-def each_claim_counts_once(records: Records, mapping: ColumnMapping, log: ReadLog) -> None:
-    """Check that the table is not a loss run, which lists each claim at every valuation."""
-    numbers = unpriced_codes(records, mapping, "claim_number")
+def each_claim_counts_once(portfolio: Portfolio, options: Options) -> None:
+    """Check that the claims are not a loss run, which lists each of them at every valuation."""
+    claims, mapping = portfolio.claims, portfolio.mapping.both[-1]
     named = mapping.unpriced.get("named_valued", [])
     for field in [*named, *mapping.unpriced.get("valued", [])]:
-        labels = mapping.table.labels(field).at(records.cell % mapping.table.height)
-        order = in_time_order(labels)[1]
-        if numbers:
-            claim = combined(*numbers, *records.codes("policy"))
-            fails = _are_revalued(claim, order, records.totals(), is_named=field in named)
+        order = time_rank(mapping.table.labels(field).at(claims.cell % mapping.table.height))
+        if numbers := mapping.unpriced_codes("claim_number", claims.cell):
+            claim = valued_claims(portfolio, order, combined(*numbers))
+            fails = _are_revalued(claim, order, claims.totals, is_named=field in named)
         else:  # each valuation lists the claims of the one before, and more
-            fails = field in named and bool((np.diff(np.bincount(order)) >= 0).all())
-        if fails:
-            name = mapping.name(field)
-            last = Choice(f"{field}: each claim counts as last valued", {"valued": name})
-            choices = [last, Choice("none: add all the rows up", {"valued": NO_COLUMN})]
-            why = f"{mapping.table.name} lists its claims again at each {field}."
-            question = Question(
-                "valued",
-                "Which column holds the valuation dates?",
-                why,
-                choices,
-                likely=last if numbers else None,
+            periods = [
+                *portfolio.claim_keys("period").values(),
+                *mapping.unpriced_codes("years", claims.cell),
+            ]
+            is_valued_once = any(count_of(codes, order) == count_of(codes) for codes in periods)
+            fails = (
+                field in named
+                and not is_valued_once
+                and bool((np.diff(np.bincount(order)) >= 0).all())
             )
-            log.check_failed(question, is_answered=mapping.is_given("valued"))
+        if fails:
+            last = Choice(
+                f"{field}: each claim counts as last valued", {"valued": mapping.name(field)}
+            )
+            choices = [last, Choice("none: add all the rows up", {"valued": NO_COLUMN})]
+            text = "Which column holds the valuation dates?"
+            why = f"{mapping.table.name} lists its claims again at each {field}."
+            question = Question("valued", text, why, choices, likely=last if numbers else None)
+            failed(question, portfolio.notes, is_answered=mapping.is_given("valued"))
             return
 
 

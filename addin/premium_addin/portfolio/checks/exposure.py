@@ -7,12 +7,11 @@ import numpy as np
 
 from premium_addin.notes import Check, SuggestedSetting
 from premium_addin.options import NO_COLUMN, Options
+from premium_addin.portfolio.checks import failed
 from premium_addin.portfolio.checks.claims import first_groups
-from premium_addin.portfolio.dates import Dates
-from premium_addin.portfolio.log import ReadLog
-from premium_addin.portfolio.model import Records
-from premium_addin.portfolio.repeats import rating_codes, sizes_of, unpriced_codes
-from premium_addin.reading.growth import growth_with_weight
+from premium_addin.portfolio.model import SHARE_WORTH_CHECKING, Exposures, Portfolio
+from premium_addin.portfolio.repeats import ends_after_endorsements, rating_codes
+from premium_addin.reading.growth import UNKNOWN, Growth, growth_with_weight
 from premium_addin.reading.mapping import Basis, ColumnMapping
 from premium_addin.reading.questions import Choice, Question, either
 from premium_addin.reading.tables.fields import Field
@@ -25,6 +24,8 @@ _ROWS_SCREENED = 5000
 _FEWEST_NUMBERED, _SMALLEST_NUMBER, _NARROW_RANGE = 12, 10_000, 1.1
 _MOST_SUMMED_ROWS = 200  # a few large classes may well have nearly the same exposure
 _HIGHEST_SLOPE_OF_A_RATE = 0.3  # claims grow with a true exposure by a slope of about 1
+_CLEARLY = 3  # standard errors
+_MOSTLY = 0.5
 _CLAIMS_MISSED = 7  # cover that should have had so many claims has none once in a thousand times
 
 _ONCE = SuggestedSetting("To count it once", {"repeated_weights": "once"})
@@ -38,19 +39,18 @@ class _Repeats(Enum):
     SURELY = "surely"
 
 
-def no_policy_is_on_risk_twice(
-    records: Records, mapping: ColumnMapping, options: Options, log: ReadLog
-) -> None:
+def no_policy_is_on_risk_twice(portfolio: Portfolio, options: Options) -> None:
     """Check that rows, such as one for each peril or claim, do not repeat one exposure.
 
     Adding them up would multiply it.
     """
-    if options.repeated_weights == "once" or records.kind == "amounts" or mapping.table.is_wide:
+    mapping, notes = portfolio.mapping, portfolio.notes
+    if options.repeated_weights == "once" or options.kind == "amounts" or mapping.table.is_wide:
         return
-    if not _periods_repeat(records, mapping):
-        _check_policies(records, mapping, options, log)
+    if not _periods_repeat(portfolio.exposures, mapping):
+        _check_policies(portfolio, options)
     elif mapping.rows_may_be_parts and not options.repeated_weights:
-        log.notes += [
+        notes += [
             Check(
                 "the rows that were combined have equal weights, and these were added. If they "
                 "repeat one exposure, the premiums are too low."
@@ -59,16 +59,16 @@ def no_policy_is_on_risk_twice(
         ]
     else:
         why = f"The rows of a group and period all have the same {mapping.fields['weight']}."
-        log.check_failed(_question(why, {}), is_answered=bool(options.repeated_weights))
+        failed(_question(why, {}), notes, is_answered=bool(options.repeated_weights))
 
 
-def _periods_repeat(records: Records, mapping: ColumnMapping) -> bool:
+def _periods_repeat(exposures: Exposures, mapping: ColumnMapping) -> bool:
     """Whether the rows of each group and period share one weight, which varies between them."""
-    if records.kind != "experience" or not (records.period and mapping.is_total):
+    if mapping.kind != "experience" or not (exposures.period and mapping.is_total):
         return False
     if "weight" not in mapping.fields:
         return False
-    codes, weights = records.codes("group", "period", "lag"), records.weights()
+    codes, weights = exposures.codes("group", "period", "lag"), exposures.size
     for rows in (slice(_ROWS_SCREENED), slice(None)):
         sizes, low, high = _by_key(combined(*(part[rows] for part in codes)), weights[rows])
         if (low != high).any():
@@ -86,47 +86,66 @@ def _by_key(keys: Integers, weights: Floats) -> tuple[Integers, Floats, Floats]:
     return sizes, low, high
 
 
-def _check_policies(
-    records: Records, mapping: ColumnMapping, options: Options, log: ReadLog
-) -> None:
-    """Ask or warn if the rows of one policy have the same exposure."""
-    weights = sizes_of(records)
-    if weights is None and (records.kind != "tariff" or mapping.rows_are_claims):
+def _check_policies(portfolio: Portfolio, options: Options) -> None:
+    """Ask or warn if the rows of one policy have the same exposure, or overlap in time."""
+    exposures, mapping, notes = portfolio.exposures, portfolio.mapping, portfolio.notes
+    if not exposures.is_measured and (options.kind != "tariff" or mapping.rows_are_claims):
         return
-    weights = np.ones(len(records)) if weights is None else weights
     named = [*mapping.every("policy"), *mapping.unpriced.get("policy", [])]
-    for fields, codes in _possible_policies(records, mapping):
+    for fields, codes in _possible_policies(exposures, mapping):
         if np.bincount(codes).max() == 1:
             continue
-        keys = combined(codes, *rating_codes(records), *unpriced_codes(records, mapping, "terms"))
-        found = _how_repeated(keys, weights, is_dated="start" in records.days)
+        keys = combined(
+            codes, *rating_codes(exposures), *mapping.unpriced_codes("terms", exposures.cell)
+        )
+        found = _how_repeated(keys, exposures.size, is_dated=exposures.start is not None)
         why = f"Rows with the same {either(fields)} have the same exposure, and all would be added."
+        if (
+            found is _Repeats.NO
+            and fields[0] in named
+            and (share := _overlap(exposures, codes, mapping))
+        ):
+            why = f"Rows with the same {either(fields)} overlap, for {share:.1%} of the cover."
+            if share <= SHARE_WORTH_CHECKING:
+                notes.append(f"{why} All were added.")
+                return
+            found = _Repeats.SURELY
         if found is _Repeats.SURELY:
             names = {} if "policy" in mapping.fields else {"policy": mapping.name(fields[0])}
-            log.check_failed(_question(why, names), is_answered=bool(options.repeated_weights))
+            failed(_question(why, names), notes, is_answered=bool(options.repeated_weights))
             return
-        is_asked = records.kind == "counts" or options.repeated_weights
+        is_asked = options.kind == "counts" or options.repeated_weights
         if found is _Repeats.PERHAPS and fields[0] in named and not is_asked:
-            log.notes += [
-                Check(
-                    f"rows with the same {either(fields)} have equal exposures, and these were "
-                    "added. If they repeat one exposure, the premiums are too low."
-                ),
+            said = (
+                f"rows with the same {either(fields)} have equal exposures, and these were added."
+            )
+            notes += [
+                Check(f"{said} If they repeat one exposure, the premiums are too low."),
                 _ONCE,
             ]
 
 
+def _overlap(exposures: Exposures, policy: Integers, mapping: ColumnMapping) -> float:
+    """The share of the days of cover that a later row of the same policy covers again."""
+    if exposures.start is None or exposures.end is None:
+        return 0.0
+    twice = (exposures.end - ends_after_endorsements(exposures, policy, mapping)).sum()
+    return max(float(twice / np.maximum(exposures.end - exposures.start + 1, 1).sum()), 0.0)
+
+
 def _possible_policies(
-    records: Records, mapping: ColumnMapping
+    exposures: Exposures, mapping: ColumnMapping
 ) -> list[tuple[list[Field], Integers]]:
     """Each way to identify a policy: its columns, and a code for each record."""
-    if records.policy is not None:
-        return [(mapping.every("policy"), records.policy)]
+    if exposures.policy is not None:
+        return [(mapping.every("policy"), exposures.policy)]
     return [
         ([field], codes)
         for role in ("policy", "unnamed_policy")
         for field, codes in zip(
-            mapping.unpriced.get(role, []), unpriced_codes(records, mapping, role), strict=True
+            mapping.unpriced.get(role, []),
+            mapping.unpriced_codes(role, exposures.cell),
+            strict=True,
         )
     ]
 
@@ -159,33 +178,36 @@ def _question(why: str, policy: dict[str, str]) -> Question:
     )
 
 
-def weight_is_a_size(records: Records, mapping: ColumnMapping, log: ReadLog) -> None:
+def weight_is_a_size(portfolio: Portfolio, options: Options) -> None:
     """Check that the weight is not a policy number, or a rate per unit."""
-    weight = mapping.fields.get("weight")
-    if weight is None or weight.is_wide or records.kind not in ("experience", "tariff"):
+    mapping, sizes = portfolio.mapping, portfolio.exposures.size
+    weight, is_given = mapping.fields.get("weight"), mapping.is_given("weight")
+    if weight is None or weight.is_wide or options.kind not in ("experience", "tariff"):
         return
-    if mapping.is_given("weight"):
-        if _are_serial_numbers(records.weights()):
-            log.notes.append(
-                Check(f"{weight} is the weight, but its figures look like serial numbers.")
-            )
-        return
-    rivals = mapping.unpriced.get("weight", [])
-    is_guessed = mapping.basis["weight"] is Basis.GUESSED
-    if _are_serial_numbers(records.weights()) and (is_guessed or len(records) > _MOST_SUMMED_ROWS):
-        why = f"The figures of {weight} look like serial numbers."
-    elif (
-        is_guessed
-        and rivals
-        and mapping.weight_unit != "years"
-        and _claims_ignore_the_weight(records)
+    is_guessed, rivals = (
+        mapping.basis["weight"] is Basis.GUESSED,
+        mapping.unpriced.get("weight", []),
+    )
+    if _are_serial_numbers(sizes) and (is_given or is_guessed or len(sizes) > _MOST_SUMMED_ROWS):
+        why, is_decided = f"The figures of {weight} look like serial numbers.", True
+    elif (growth := _growth(portfolio, sizes)).slope < min(
+        _HIGHEST_SLOPE_OF_A_RATE, 1 - 2 * growth.error
     ):
         why = f"The claims do not grow with {weight}, which may be a rate per unit."
+        cells = portfolio.exposures.cell
+        has_better = any(
+            _growth(portfolio, mapping.unpriced_values(one, cells)).slope > _HIGHEST_SLOPE_OF_A_RATE
+            for one in mapping.unpriced.get("sizes", [])
+        )
+        is_decided = has_better or (is_guessed and bool(rivals) and mapping.weight_unit != "years")
+        if not (is_decided or growth.slope < min(0, 1 - _CLEARLY * growth.error)):
+            return
     else:
         return
     choices = [Choice(str(field), {"weight": mapping.name(field)}) for field in (*rivals, weight)]
     choices.append(Choice("none: every row has the weight 1", {"weight": NO_COLUMN}))
-    raise Question("weight", "Which column holds the weights?", why, choices)
+    question = Question("weight", "Which column holds the weights?", why, choices)
+    failed(question, portfolio.notes, is_answered=is_given or not is_decided)
 
 
 def _are_serial_numbers(weights: Floats) -> bool:
@@ -196,25 +218,31 @@ def _are_serial_numbers(weights: Floats) -> bool:
     return bool(weights.max() < _NARROW_RANGE * some.min() and len(np.unique(some)) == len(some))
 
 
-def _claims_ignore_the_weight(records: Records) -> bool:
-    """Whether the claims clearly fail to grow in proportion to the weight."""
-    if records.counts is None and (records.claims is None or not records.is_total):
-        return False
-    counted = records if records.counts is None else records.with_claims(records.counts)
-    growth = growth_with_weight(*first_groups(counted))
-    return growth.slope < min(_HIGHEST_SLOPE_OF_A_RATE, 1 - 2 * growth.error)
+def _growth(portfolio: Portfolio, sizes: Floats) -> Growth:
+    """How the claims grow with these sizes. Single policies and averages do not show it."""
+    claims, groups = portfolio.claims, portfolio.exposures.group.codes
+    if claims.owner is None or claims.average is not None or claims.lag:
+        return UNKNOWN
+    figures = claims.totals if claims.count is None else claims.count
+    rows = first_groups(groups, figures)
+    if np.mean(figures[rows] == 0) > _MOSTLY:
+        return UNKNOWN
+    return growth_with_weight(figures[rows], sizes[rows], groups[rows])
 
 
-def cover_is_earned(exposures: Records, claims: Records | None, dates: Dates, log: ReadLog) -> None:
+def cover_is_earned(portfolio: Portfolio, options: Options) -> None:
     """Check that cover does not run on past today, or long past the last claim.
 
     Such cover has had no claims yet, and would lower the premiums.
     """
-    start, end = exposures.days["start"], exposures.days["end"]
+    start, end = portfolio.exposures.start, portfolio.exposures.end
+    claims, dates, notes = portfolio.claims, portfolio.dates, portfolio.notes
+    if start is None or end is None:
+        return
     text, last = dates.calendar.text, float(datetime.date.today().toordinal())
     why = f"Cover runs to {text(end.max())}, which is still to come." if end.max() > last else ""
-    if claims is not None and "loss_date" in claims.days:
-        first, last = (float(extreme(claims.days["loss_date"])) for extreme in (np.min, np.max))
+    if claims.loss_day is not None:
+        first, last = (float(extreme(claims.loss_day)) for extreme in (np.min, np.max))
 
         def days_of_cover(earliest: float, latest: float) -> float:
             return float(
@@ -222,12 +250,12 @@ def cover_is_earned(exposures: Records, claims: Records | None, dates: Dates, lo
             )
 
         # Rows with the same date and amount count as one claim.
-        distinct_claims = len(np.unique(claims.days["loss_date"] + 1j * claims.totals()))
+        distinct_claims = len(np.unique(claims.loss_day + 1j * claims.totals))
         daily = distinct_claims / max(days_of_cover(first, last), 1)
         if daily * days_of_cover(last + 1, np.inf) > _CLAIMS_MISSED:
             why = f"Cover runs to {text(end.max())}, but the last claim is of {text(last)}."
         if daily * days_of_cover(0, first - 1) > _CLAIMS_MISSED:
-            log.notes.append(
+            notes.append(
                 Check(f"cover starts on {text(start.min())}, and claims only on {text(first)}.")
             )
     if why:
@@ -238,4 +266,4 @@ def cover_is_earned(exposures: Records, claims: Records | None, dates: Dates, lo
         question = Question(
             "as_at", "At what date were the data taken?", why, choices, blank={"as_at": "DATE"}
         )
-        log.check_failed(question, is_answered=dates.as_at is not None)
+        failed(question, notes, is_answered=dates.as_at is not None)

@@ -1,49 +1,50 @@
-"""Records as each risk's claims, single or as averages."""
+"""The portfolio as each risk's claims, single or as averages."""
 
 import numpy as np
 
 from premium_addin.notes import Check
-from premium_addin.portfolio.log import ReadLog
-from premium_addin.portfolio.model import Records
-from premium_addin.portfolio.views.observations import Observations, Periods, numbered, timeline
+from premium_addin.options import Options
+from premium_addin.portfolio.model import Portfolio
+from premium_addin.portfolio.views.observations import Observations, Periods, numbered
 from premium_core import InputError
-from premium_core.arrays import Floats, combined
+from premium_core.arrays import Floats, count_of
 
 
-def amounts(records: Records, log: ReadLog) -> Observations:
+def amounts(portfolio: Portfolio, options: Options) -> Observations:
     """Each risk's claims in time order.
 
     They are placed by period if no risk has two in one period, and otherwise numbered.
     """
-    claims, sizes = _averages(records, log)
-    group, is_missing = records.group.codes, np.isnan(claims)
+    claims, sizes = _averages(portfolio)
+    groups, group = portfolio.exposures.group.texts, portfolio.exposures.group.codes
     if np.count_nonzero(claims == 0) > np.count_nonzero(claims > 0):
-        log.notes.append(Check("most rows hold 0, and each of them is priced as a claim of 0."))
-
-    order, periods = np.flatnonzero(~is_missing), None
-    if records.period is not None:
-        labels, place = periods = Periods(*timeline(records, log.notes))
-        if combined(group, place).max() + 1 == len(records):
+        portfolio.notes.append(
+            Check("most rows hold 0, and each of them is priced as a claim of 0.")
+        )
+    order, periods = np.flatnonzero(~np.isnan(claims)), None
+    if portfolio.timeline and (place := portfolio.exposures.place) is not None:
+        labels = portfolio.timeline.labels
+        if count_of(group, place) == len(group):
             return Observations(
-                records.group.texts, group, labels, place, claims, sizes, periods=periods
+                groups, group, labels, place, claims, sizes, periods=Periods(labels, place)
             )
         order = order[np.argsort(place[order], kind="stable")]
         periods = Periods(labels, place[order])
     in_order = *numbered(group[order]), claims[order], None if sizes is None else sizes[order]
-    return Observations(records.group.texts, group[order], *in_order, periods=periods)
+    return Observations(groups, group[order], *in_order, periods=periods)
 
 
-def _averages(records: Records, log: ReadLog) -> tuple[Floats, Floats | None]:
+def _averages(portfolio: Portfolio) -> tuple[Floats, Floats | None]:
     """Each record's claim or average claim (NaN if it has none), and its number of claims."""
-    tally = log.reconciliation
-    if records.weight is None:
-        tally.leave_out("no amount", records.tally(np.isnan(records.figures)))
-        tally.close(None, float(np.nansum(records.figures)))
-        return records.figures, None
-    sizes, totals = records.weights(), records.totals()
-    if lost := np.count_nonzero(totals[sizes == 0]):
+    exposures, claims, ledger = portfolio.exposures, portfolio.claims, portfolio.ledger
+    sizes, is_empty = exposures.size, exposures.size == 0
+    if lost := np.count_nonzero(claims.totals[is_empty]):
         raise InputError("", f"{lost:,} row(s) have an amount, but their number of claims is 0")
-    tally.leave_out("no claims", records.tally(sizes == 0))
-    tally.close(float(sizes.sum()), float(totals.sum()))
-    averages = totals / sizes if records.is_total else records.figures
-    return np.where(sizes > 0, averages, np.nan), sizes
+    if is_empty.any():
+        why = "no claims" if exposures.is_measured else "no amount"
+        ledger.leave_out(why, exposures.tally(is_empty)._replace(claims=0.0))
+    ledger.close(exposures.tally().exposure, float(claims.totals.sum()))
+    if not exposures.is_measured:
+        return np.where(is_empty, np.nan, claims.totals), None
+    averages = claims.totals / sizes if claims.average is None else claims.average
+    return np.where(is_empty, np.nan, averages), sizes

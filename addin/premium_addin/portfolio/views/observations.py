@@ -6,11 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from premium_addin.cells.limits import MAX_CELLS
-from premium_addin.notes import Note
-from premium_addin.portfolio.model import Records
-from premium_addin.portfolio.restating import History
-from premium_addin.reading.tables.periods import in_time_order
-from premium_addin.timeline.axis import Timeline
 from premium_core import InputError
 from premium_core.arrays import Floats, Integers, earlier_in_group
 from premium_core.tariff.rating import Classes
@@ -19,6 +14,15 @@ from premium_core.tariff.rating import Classes
 class Periods(NamedTuple):
     labels: list[str]  # in time order
     place: Integers  # of each observation among them
+
+
+class History(NamedTuple):
+    """One risk's periods, before any trend."""
+
+    periods: list[str]
+    exposure: Floats
+    claims: Floats  # as far as they are known
+    developed: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,21 +54,6 @@ class Observations:
         grid = np.full(shape, np.nan)
         grid[self.group, self.column] = figures
         return grid
-
-
-def timeline(
-    records: Records, notes: list[Note], *, is_yearly: bool = False
-) -> tuple[list[str], Integers]:
-    """The periods in time order, and each record's place among them.
-
-    With `is_yearly`, 2021 and 2023 are two periods apart even if no other year is there.
-    """
-    if records.period is None:
-        return numbered(records.group.codes)
-    if note := in_time_order(records.period)[2]:
-        notes.append(note)
-    found = Timeline.of(records.period.texts, may_skip_years=not is_yearly)
-    return found.labels, found.place[records.period.codes]
 
 
 def numbered(group: Integers) -> tuple[list[str], Integers]:

@@ -1,19 +1,16 @@
-"""Records as the policies of a tariff; and, for bonus-malus, times on risk adjusted by a tariff."""
+"""The portfolio as the policies of a tariff; and the tariff that bonus-malus comes after."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from premium_addin.cells.numbers import read_number
 from premium_addin.cells.text import MISSING, label_key, shown
-from premium_addin.notes import Check, SuggestedSetting
+from premium_addin.notes import Check, Note, SuggestedSetting, some_of
 from premium_addin.options import NO_COLUMN, Options
 from premium_addin.options.values import number_or_word, split_at_commas
-from premium_addin.portfolio import restating as years
-from premium_addin.portfolio.log import NO_EXPERIENCE, ReadLog, some_of
-from premium_addin.portfolio.model import Records
-from premium_addin.portfolio.views.observations import timeline
+from premium_addin.portfolio.model import NO_EXPERIENCE, Portfolio
 from premium_addin.reading.mapping import ColumnMapping
 from premium_addin.reading.tables.columns import Labels, Numbers
 from premium_core import InputError
@@ -27,73 +24,86 @@ from premium_core.tariff.rating import FREQUENCY, Classes, Policies, fit_parts
 from premium_core.tariff.years import Years
 
 
-def policies(
-    records: Records, mapping: ColumnMapping, options: Options, log: ReadLog
-) -> tuple[Policies, Years | None]:
-    """The policies to fit a tariff to, and their years if it keeps those apart."""
-    is_unexposed = records.weights() == 0
-    log.note_lost_claims(records, is_unexposed, "whose weight is 0")
-    records = log.leave_out(records, is_unexposed, NO_EXPERIENCE)
-    exposure, totals = records.weights(), records.totals()
+class TariffData(NamedTuple):
+    policies: Policies
+    years: Years | None = None  # if they are kept apart
+
+
+def policies(portfolio: Portfolio, options: Options) -> TariffData:
+    portfolio = portfolio.without_exposures(portfolio.exposures.size == 0, NO_EXPERIENCE)
+    exposures, mapping, notes = portfolio.exposures, portfolio.mapping, portfolio.notes
+    exposure, totals = exposures.size, portfolio.by_owner(portfolio.claims.totals)
     if not totals.any():
         raise InputError("", "no row has both an exposure and a claim, so there is nothing to fit")
-    log.reconciliation.close(records.tally().exposure, float(totals.sum()))
-
+    portfolio.ledger.close(exposures.tally().exposure, float(totals.sum()))
     fit, group = options.fit or "glm", None
-    unbanded = _unbanded_factors(records, mapping, options, log)
-    factors = _in_bands(unbanded, exposure, fit, log)
+    unbanded = _unbanded_factors(portfolio, options)
+    factors = _in_bands(unbanded, exposure, fit, notes)
     if field := mapping.fields.get("group"):
-        group = Factor.in_order(field.name, records.group.texts, records.group.codes)
-    counts = None if records.counts is None else np.nan_to_num(records.counts)
-    if counts is not None and records.claims is not None:
-        totals = _with_recoveries_on_claims(totals, counts, [*factors, *filter(None, [group])], log)
-    amounts = None if records.claims is None else totals
-    policy = None if records.policy is None else factorize(records.policy)[0]
-    other = "credibility" if fit == "glm" else "glm"
+        group = Factor.in_order(field.name, exposures.group.texts, exposures.group.codes)
+    counts, amounts = (
+        _counts(portfolio, options),
+        None if portfolio.claims.amount is None else totals,
+    )
+    if counts is not None and amounts is not None:
+        amounts = _with_recoveries_on_claims(
+            totals, counts, [*factors, *filter(None, [group])], notes
+        )
     found = Policies(
         factors,
         group,
         exposure,
         counts,
         amounts,
-        policy,
+        None if exposures.policy is None else factorize(exposures.policy)[0],
         model=_model(factors, mapping, options),
-        other_bands=_in_bands(unbanded, exposure, other, ReadLog()),
+        other_bands=_in_bands(unbanded, exposure, "credibility" if fit == "glm" else "glm", []),
     )
     if counts is None and (mapping.rows_are_claims or mapping.weight_unit == "claims"):
         found = replace(found, exposure=None, counts=exposure)
-    return found, _years(records, mapping, options, log)
+    return TariffData(found, _years(portfolio, options))
 
 
-def _years(
-    records: Records, mapping: ColumnMapping, options: Options, log: ReadLog
-) -> Years | None:
-    if records.period is None or not mapping.keeps_periods_apart(options):
-        if options.is_restating:
-            raise InputError("", "a trend, or a developed share, needs a column of periods")
-        has_several = records.period is not None and len(records.period.keys) > 1
+def _counts(portfolio: Portfolio, options: Options) -> Floats | None:
+    """Each policy's number of claims, or None if only their amounts are to be fitted."""
+    claims, stated = portfolio.claims, portfolio.exposures.stated_count
+    is_declined = claims.amount is not None and options.count and not options.columns("count")
+    if claims.count is None or is_declined:
+        return None
+    counts = portfolio.by_owner(claims.count) if stated is None else np.nan_to_num(stated)
+    if claims.is_listed and claims.amount is not None:
+        if uncounted := np.count_nonzero((portfolio.by_owner(claims.amount) > 0) & (counts == 0)):
+            reason = f"{uncounted:,} row(s) have listed claims, but their own number of claims is 0"
+            raise InputError("", f"{portfolio.mapping.table.name}: {reason}")
+        if nil := np.count_nonzero((claims.totals <= 0) & (claims.count > 0)):
+            portfolio.notes.append(
+                f"{nil:,} listed claim(s) of 0 or less count towards the frequency."
+            )
+    return counts
+
+
+def _years(portfolio: Portfolio, options: Options) -> Years | None:
+    exposures, mapping, timeline = portfolio.exposures, portfolio.mapping, portfolio.timeline
+    if timeline is None or exposures.place is None or portfolio.trend is None:
+        has_several = exposures.period is not None and len(exposures.period.keys) > 1
         pooled = mapping.every("period") if has_several else mapping.unpriced.get("years", [])
         if pooled and not mapping.is_given("period"):
-            log.notes += [
-                Check(
-                    f"the years in {pooled[0]} are pooled, so a class that grew is charged for "
-                    "their inflation."
-                ),
-                SuggestedSetting("To keep them apart", {"period": f'"{pooled[0].name}"'}),
-            ]
+            said = "are pooled, so a class that grew is charged for their inflation."
+            portfolio.notes.append(Check(f"the years in {pooled[0]} {said}"))
+            portfolio.notes.append(
+                SuggestedSetting("To keep them apart", {"period": f'"{pooled[0].name}"'})
+            )
         return None
-    periods, place = timeline(records, log.notes, is_yearly=True)
-    has_exposure = np.bincount(place, minlength=len(periods)) > 0
-    shares, times = years.developed_shares(periods, options), np.flatnonzero(has_exposure)
-    to_next = (years.trend_factors(has_exposure, options) / shares)[times]
+    times = np.flatnonzero(np.bincount(exposures.place))
     name = mapping.fields["period"].name if "period" in mapping.fields else "Year of cover"
-    period = Factor(name, [periods[k] for k in times], np.searchsorted(times, place))
-    return Years(
-        period,
-        times.astype(np.float64),
-        shares[times],
-        to_next if options.is_restating else None,
+    period = Factor(
+        name, [timeline.labels[k] for k in times], np.searchsorted(times, exposures.place)
     )
+    shares = np.ones(len(times))
+    if exposures.developed is not None:
+        shares[period.codes] = exposures.developed
+    to_next = portfolio.trend[times] / shares if options.is_restating else None
+    return Years(period, times.astype(np.float64), shares, to_next)
 
 
 def _model(factors: list[Factor], mapping: ColumnMapping, options: Options) -> Model:
@@ -139,7 +149,7 @@ def _level(factor: Factor, text: str) -> Any:
 
 
 def _with_recoveries_on_claims(
-    totals: Floats, counts: Floats, factors: list[Factor], log: ReadLog
+    totals: Floats, counts: Floats, factors: list[Factor], notes: list[Note]
 ) -> Floats:
     """Move each recovery on a row without a claim to the claims of its tariff cell.
 
@@ -152,24 +162,23 @@ def _with_recoveries_on_claims(
     cell = pool_rows(factors, len(totals))[0]
     recovered, claims = sums(cell, totals * is_alone), sums(cell, counts)
     per_claim = ratio(recovered, claims)[cell] + recovered[claims == 0].sum() / counts.sum()
-    log.notes.append(
+    notes.append(
         f"{np.count_nonzero(is_alone):,} recoveries have no claim on their row. They were netted "
         "against the claims with the same levels."
     )
     return np.asarray(np.where(is_alone, 0.0, totals) + per_claim * counts)
 
 
-def after_tariff(
-    records: Records, mapping: ColumnMapping, options: Options, log: ReadLog
-) -> tuple[Records, Classes]:
-    """Fit a frequency tariff, and scale each time on risk by its row's relative frequency."""
-    exposure, counts = records.exposures(), records.totals()
-    assert exposure is not None
-    factors = _in_bands(_unbanded_factors(records, mapping, options, log), exposure, "glm", log)
+def after_tariff(portfolio: Portfolio, options: Options) -> tuple[Floats, Classes]:
+    """Fit a frequency tariff. Return each row's frequency over the portfolio's, and the classes."""
+    mapping, notes = portfolio.mapping, portfolio.notes
+    exposure = portfolio.exposures.times_copies(portfolio.exposures.size)
+    counts = portfolio.by_owner(portfolio.claims.totals)
+    factors = _in_bands(_unbanded_factors(portfolio, options), exposure, "glm", notes)
     rated = Policies(factors, None, exposure, counts, None, model=_model(factors, mapping, options))
     fit = fit_parts(rated)[FREQUENCY]
     names = ", ".join(f'"{factor.name}"' for factor in factors)
-    log.notes += [
+    notes += [
         f"The relativities are those left after a frequency tariff of {names}. Each time on risk "
         "is scaled by its fitted frequency over the portfolio's, so the table is that of an "
         "average policy.",
@@ -178,35 +187,36 @@ def after_tariff(
     mean = float(fit.observed[0])
     ratios = rated.spread(fit.relativity) / mean
     classes = Classes(fit, factors, mean, float(ratios.min()), float(ratios.max()))
-    return replace(records, years=ratio(exposure, records.weights()) * ratios), classes
+    return ratios, classes
 
 
 def _unbanded_factors(
-    records: Records, mapping: ColumnMapping, options: Options, log: ReadLog
+    portfolio: Portfolio, options: Options
 ) -> list[tuple[Factor, list[float] | None]]:
     """Each factor before it is cut into bands, with its cuts if they are given."""
+    mapping, notes = portfolio.mapping, portfolio.notes
     cuts = {mapping.table.field(name): _cuts(name, text) for name, text in options.band}
     factors = []
-    for role, labels in records.factors.items():
+    for role, labels in portfolio.exposures.factors.items():
         field = mapping.fields[role]
         given = cuts.pop(field, None)
         factors.append((_factor(field.name, labels, given, mapping, options), given))
         if missing := [text for text in labels.texts if label_key(text) in MISSING - {"none"}]:
-            log.notes.append(f'"{missing[0]}" is priced as a level of {field}, not as missing.')
+            notes.append(f'"{missing[0]}" is priced as a level of {field}, not as missing.')
     if cuts:
         raise InputError("", f"{next(iter(cuts))} has bands, but is not one of the factors")
     return factors
 
 
 def _in_bands(
-    unbanded: list[tuple[Factor, list[float] | None]], weights: Floats, fit: str, log: ReadLog
+    unbanded: list[tuple[Factor, list[float] | None]], weights: Floats, fit: str, notes: list[Note]
 ) -> list[Factor]:
     factors = []
     for factor, cuts in unbanded:
         banded, note = with_bands(factor, cuts, weights, fit)
         factors.append(banded)
         if note:
-            log.notes += [
+            notes += [
                 note,
                 SuggestedSetting("To set the cuts", {"band": f'"{factor.name}=X,Y,Z"'}),
             ]

@@ -6,7 +6,7 @@ from premium_addin.notes import Check
 from premium_addin.options import NO_COLUMN
 from premium_addin.reading.guessing.assignment import RoleAssignment
 from premium_addin.reading.guessing.profiles import ColumnProfile
-from premium_addin.reading.questions import Choice, Question
+from premium_addin.reading.questions import Choice, Question, lag_choices
 from premium_addin.reading.tables import vocabulary
 from premium_addin.reading.tables.vocabulary import Role
 from premium_core.arrays import Floats, sums
@@ -112,11 +112,7 @@ def _is_run_off(roles: RoleAssignment, claims: ColumnProfile, lag: ColumnProfile
 
 
 def _choices_for(roles: RoleAssignment, claims: ColumnProfile, lag: ColumnProfile) -> list[Choice]:
-    name = roles.name(lag)
-    forms = [
-        Choice(f"{lag}, with cumulative amounts", {"lag": name, "incremental": False}),
-        Choice(f"{lag}, with each lag's own payments", {"lag": name, "incremental": True}),
-    ]
+    forms = lag_choices(lag, roles.name(lag))
     return forms[::-1] if _are_payments(roles, claims, lag) else forms
 
 

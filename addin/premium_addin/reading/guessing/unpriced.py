@@ -7,7 +7,7 @@ from premium_addin.reading.guessing.assignment import Columns, RoleAssignment, o
 from premium_addin.reading.guessing.profiles import ColumnProfile
 from premium_addin.reading.guessing.relations import zero_together
 from premium_addin.reading.tables import vocabulary
-from premium_addin.reading.tables.vocabulary import MEASURES, SEGMENT_RANK, Role
+from premium_addin.reading.tables.vocabulary import MEASURES, MONEY, SEGMENT_RANK, Role
 
 # A column of policy numbers has many labels, and few rows for each.
 _FEWEST_POLICIES, _MOST_ROWS_OF_ONE = 10, 30
@@ -26,7 +26,9 @@ def find(roles: RoleAssignment) -> None:
         "unnamed_policy": [column for column in policies if not is_named_policy(column)],
         "terms": _terms(roles) if is_exposure and (roles["policy"] or policies) else [],
         "weight": [c for c in roles.unassigned() if _may_be_exposure(roles, c)],
-        "years": _years(roles) if roles.kind == "tariff" else [],
+        "items": _items(roles) if is_exposure and roles["start"] else [],
+        "years": _years(roles),
+        "sizes": _sizes(roles) if roles["weight"] and not roles.is_policy_list else [],
         "count": _counts(roles) if is_claims else [],
         "named_valued": named_valuations,
         "valued": [column for column in valuations if column not in named_valuations],
@@ -90,12 +92,23 @@ def _terms(roles: RoleAssignment) -> Columns:
 
     def is_term(column: ColumnProfile) -> bool:
         if vocabulary.names_insured_item(column.name) and column.could_label:
-            return not vocabulary.names_attribute(column.name)
+            return column in _items(roles)
         is_time = column.role is Role.PERIOD or column.holds_periods
         is_of_claim = column.holds_dates and vocabulary.names_occurrence(column.name)
         return is_time and column.is_filled and not (is_of_claim or column.is_year_fractions)
 
     return roles.unassigned(lambda c: not c.is_wide and is_term(c))
+
+
+def _items(roles: RoleAssignment) -> Columns:
+    """The columns that name one of several things on a policy, such as its vehicles."""
+    return roles.unassigned(
+        lambda c: (
+            c.could_label
+            and vocabulary.names_insured_item(c.name)
+            and not vocabulary.names_attribute(c.name)
+        )
+    )
 
 
 def _years(roles: RoleAssignment) -> Columns:
@@ -105,7 +118,19 @@ def _years(roles: RoleAssignment) -> Columns:
             c.role in (None, Role.PERIOD)
             and c.is_whole
             and c.holds_periods
-            and not vocabulary.names_attribute(c.name)
+            and not (vocabulary.names_attribute(c.name) or vocabulary.names_valuation(c.name))
+        )
+    )
+
+
+def _sizes(roles: RoleAssignment) -> Columns:
+    """The unused columns of numbers that are not about the claims."""
+    return roles.unassigned(
+        lambda c: (
+            not c.is_wide
+            and c.is_size
+            and c.role not in (*MONEY, Role.COUNT)
+            and not (c.holds_periods or c.is_row_number)
         )
     )
 

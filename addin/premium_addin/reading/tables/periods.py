@@ -70,16 +70,3 @@ def is_year(key: str) -> bool:
 def time_rank(labels: Labels) -> Integers:
     """Each row's place among the labels, in time order."""
     return np.asarray(Timeline.of(labels.texts).rank[labels.codes])
-
-
-def in_time_order(periods: Labels) -> tuple[list[str], Integers, str]:
-    """The periods, earliest first; each record's place among them; and a note of any guess."""
-    found = Timeline.of(periods.texts)
-    note = (
-        ""
-        if found.is_ordered
-        else "The periods are not dates or numbers, so they are taken in order of appearance."
-    )
-    if found.is_order_guessed:
-        note = f"Dates such as {periods.texts[0]} were read with the day first."
-    return [found.labels[k] for k in sorted(set(found.place))], found.rank[periods.codes], note

@@ -20,7 +20,7 @@ class About:
 
     def __init__(self, book: Book) -> None:
         subtitle = "A record of the pricing that wrote this workbook. Later edits do not change it."
-        self._page = Page(book, "About", "About this workbook", subtitle, [36, 14, 20, 20, 16])
+        self._page = Page(book, "About", "About this workbook", subtitle, [36, 14, 18, 20, 20])
         self._page.sheet.set_portrait()
         self._row = 3
 
@@ -60,13 +60,15 @@ class About:
 
     def _reconciliation(self, provenance: Provenance) -> None:
         page, row = self._page, self._row + 1
-        headings = ["Reconciliation", provenance.reconciliation.unit, "Exposure", "Claims"]
-        page.put((row, 1), [headings], [LABEL, *[GENERAL] * 3], "heading")
+        columns = provenance.reconciliation.columns()
+        page.put(
+            (row, 1), [["Reconciliation", *columns]], [LABEL, *[GENERAL] * len(columns)], "heading"
+        )
         lines = [
-            [label, *("" if figure is None else figure for figure in tally)]
-            for label, tally in provenance.reconciliation.lines().items()
+            ["" if cell is None else cell for cell in line]
+            for line in zip(provenance.reconciliation.lines(), *columns.values(), strict=True)
         ]
-        numbers = [LABEL, WHOLE, _AMOUNT, _AMOUNT]
+        numbers = [LABEL, *[WHOLE] * (len(columns) - 2), _AMOUNT, _AMOUNT]
         page.put((row + 1, 1), lines[:-1], numbers, "wrapped")
         page.put((row + len(lines), 1), lines[-1:], numbers, "answer")
         self._row = row + len(lines) + 1
