@@ -65,7 +65,7 @@ def command_line():
             yield from (f"premium {name} {flag} = {option.default!r}" for flag in option.opts)
     yield from (f"template {name}" for name in TEMPLATES.words)
     for name in MODEL_NAMES.words:
-        yield from numbered(f"model {name} column", pricing.price(None, Options(name)).columns)
+        yield from numbered(f"model {name} column", pricing.run(None, Options(name)).columns)
     for name, kind in KINDS.items():
         yield f"study {name} is titled {kind.title}"
         yield from numbered(

@@ -5,10 +5,6 @@ from premium_addin import pricing
 from premium_addin.notes import facts
 from premium_addin.options import Options, rules
 from premium_addin.options.recipe import Recipe
-from premium_addin.portfolio.resolving import Resolver
-from premium_addin.portfolio.summary import consequences
-from premium_addin.pricing import recipes
-from premium_addin.pricing.data import PricingInput
 from premium_addin.reading import inputs
 
 
@@ -26,32 +22,34 @@ def price(tmp_path):
         if "claims" in given:
             given["claims"] = str(saved(given["claims"], "listing.csv"))
         path = saved(content, "claims.csv")
-        reading = read(path, Options(model).changed(given))
-        recipe = recipes.of(reading, path)
-        priced = pricing.price(PricingInput.read(reading, recipe), reading.options)
-        assert_balances(priced.reconciliation)
-        assert_recipe_repeats(recipe, reading, path)
+        priced, reading = run_on(path, Options(model).changed(given))
+        assert_balances(priced.provenance.reconciliation)
+        assert_recipe_repeats(priced, reading, path)
         columns = {
             k: v.tolist() if isinstance(v, np.ndarray) else v for k, v in priced.columns.items()
         }
         return columns | {
             "notes": " ".join(facts(priced.notes)),
-            "lines": priced.reconciliation.lines(),
+            "lines": priced.provenance.reconciliation.lines(),
             "guesses": reading.mapping.guesses(),
-            "figures": dict(consequences(reading)),
+            "figures": dict(priced.provenance.figures),
         }
 
     return run
 
 
-def read(path, options):
-    options = rules.checked(options)
-    return Resolver(inputs.from_files(path, options), options).resolve()
+def run_on(path, options):
+    options, readings = rules.checked(options), []
+    return pricing.run(
+        inputs.from_files(path, options), options, confirm=readings.append
+    ), *readings
 
 
-def assert_recipe_repeats(recipe, reading, path):
-    """Every pricing's recipe reads the same figures again, with nothing left to guess."""
-    again = read(path, Recipe.read(recipe.text(path.parent), "recipe", path.parent).options)
+def assert_recipe_repeats(priced, reading, path):
+    """Every pricing's recipe gives the same premiums again, with nothing left to guess."""
+    recipe = Recipe.read(priced.recipe.text(path.parent), "recipe", path.parent)
+    repeated, again = run_on(path, recipe.options)
+    np.testing.assert_equal(repeated.columns, priced.columns)
     assert again.mapping.guesses() == []
     assert again.portfolio.ledger == reading.portfolio.ledger
     assert [one.taken() for one in again.mapping.both] == [
@@ -67,4 +65,5 @@ def assert_balances(reconciliation):
 
     read = total(reconciliation.read.values())
     spent = total([*reconciliation.left_out.values(), reconciliation.priced])
+    assert min(reconciliation.priced.rows, reconciliation.priced.listed) >= 0
     assert spent == pytest.approx(read, rel=1e-9, abs=1e-6)

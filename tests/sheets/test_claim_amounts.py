@@ -7,10 +7,10 @@ from scipy import stats
 
 import premium_core as core
 from premium_addin import pricing
+from premium_addin.notes import facts
 from premium_addin.options import Options
-from premium_addin.portfolio.resolving import Resolver, Unanswered
-from premium_addin.pricing import claim_times, recipes
-from premium_addin.pricing.data import PricingInput
+from premium_addin.portfolio.resolving import Unanswered
+from premium_addin.pricing import claim_times
 from premium_addin.reading import inputs
 from premium_core import InputError
 from tests.sheets.reading import named, stored
@@ -21,9 +21,8 @@ COUNTS = [[1000, 1000, 1000, 1], [50, 60, 70, 2], [9, 8, 7, 6]]
 
 def price(rows, model, reading=None, **settings):
     options = Options(model).changed(settings | (reading or {}))
-    found = Resolver(inputs.Inputs([inputs.table_of(rows, options)]), options).resolve()
-    priced = pricing.price(PricingInput.read(found, recipes.of(found)), options)
-    return priced.columns, " ".join(n for n in priced.notes if isinstance(n, str)), priced.workbook
+    priced = pricing.run(inputs.Inputs([inputs.table_of(rows, options)]), options)
+    return priced.columns, " ".join(facts(priced.notes)), priced.workbook
 
 
 def with_counts(heading, as_totals=False):

@@ -124,7 +124,7 @@ OTHERS = {
     "role sheet": lambda: selection.Pricing("credibility", OpenSheets(["[a]b"], {})).run(
         Cells([HEADINGS, *ROWS], Place("[a]b"), 1), asks_anyway=True
     ),
-    "values only": lambda: pricing.price(None, Options("robust")).workbook(values_only=True),
+    "values only": lambda: pricing.run(None, Options("robust")).workbook(values_only=True),
     "values-only copy": lambda: without_formulas(built("car_groups")),
 }
 

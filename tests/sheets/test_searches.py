@@ -157,7 +157,7 @@ def test_the_intervals_are_stored_or_live(anywhere):
 
 def test_squared_loss_takes_every_prior_that_fits(anywhere):
     claims = core.datasets.load("gamma_series").values.copy()
-    book = anywhere.load(pricing.price(None, Options("robust", loss="squared")).workbook())
+    book = anywhere.load(pricing.run(None, Options("robust", loss="squared")).workbook())
     assert book.filled("premiums") == approx(core.robust_portfolio(claims).premium)
     claims[0, 0] = 30
     book.put("claims", [[30]])
@@ -169,7 +169,7 @@ def test_squared_loss_takes_every_prior_that_fits(anywhere):
 def test_a_stored_result_allows_for_how_fits_differ_between_machines(
     without_addin, change, still_holds
 ):
-    book = without_addin.load(pricing.price(None, Options("robust")).workbook())
+    book = without_addin.load(pricing.run(None, Options("robust")).workbook())
     book.put("given_class", [[book.text(name) * (1 + change)] for name in _BOUNDS])
     book.set(prior_source="given")
     assert bool(book.filled("Sensitivity!E9:E21")) == still_holds

@@ -13,7 +13,8 @@ from premium_addin.reading.mapping import ColumnMapping, base_role
 from premium_addin.reading.questions import Choice, Question
 from premium_core import InputError
 
-_CHOICES_SHOWN = 12
+_CHOICES_SHOWN, _COLUMNS_SHOWN = 12, 30
+_TYPED = {"as_at": "a date", "factors": "their headings, with commas between them"}
 
 
 def has_terminal() -> bool:
@@ -24,16 +25,20 @@ def _answer(prompt: str) -> str:
     print(prompt, end="", file=sys.stderr, flush=True)
     if not (line := sys.stdin.readline()):
         raise InputError("", "the question was not answered")
-    return line.strip().casefold()
+    return line.strip()
 
 
 def ask(question: Question) -> Choice:
-    choices = question.choices
+    """Offer the choices by number. A date, or a list of factors, may be typed instead."""
+    choices = question.every_choice
     note(str(question), *(f"  {k}. {choice.meaning}" for k, choice in enumerate(choices, 1)))
+    typed = _TYPED.get(question.option)
     while True:
-        answer = _answer(f"Choose 1 to {len(choices)}: ")
+        answer = _answer(f"Choose 1 to {len(choices)}{f', or type {typed}' if typed else ''}: ")
         if answer.isdecimal() and 1 <= int(answer) <= len(choices):
             return choices[int(answer) - 1]
+        if typed and answer:
+            return Choice(answer, {question.option: answer})
 
 
 def confirm(reading: Reading) -> bool:
@@ -45,7 +50,12 @@ def confirm(reading: Reading) -> bool:
     labels, figures = zip(*consequences(reading), strict=True)
     note(*aligned({"It follows that": list(labels), "": list(figures)}), " ")
     note(*checks_asked(reading.portfolio.notes))
-    while (answer := _answer("Price with these columns? [y/n] ")) not in ("y", "yes", "n", "no"):
+    while (answer := _answer("Price with these columns? [y/n] ").lower()) not in (
+        "y",
+        "yes",
+        "n",
+        "no",
+    ):
         pass
     return answer.startswith("y")
 
@@ -82,6 +92,11 @@ def message(unanswered: Unanswered, command: Command) -> list[str]:
         width = max(map(len, answers))
         lines.append(f"{number}. {question}")
         lines += [f"     {a:{width}}   {c.meaning}" for a, c in zip(answers, shown, strict=True)]
+        if others := list(question.other_columns):
+            more = ", …" if others[_COLUMNS_SHOWN:] else "."
+            lines.append(
+                f"     Or name any other column: {', '.join(others[:_COLUMNS_SHOWN])}{more}"
+            )
     blanks = {k: v for one in questions if not one.likely for k, v in one.blank.items()}
     if blanks:
         lines.append("Put your answers in place of the capitals, then run:")

@@ -13,10 +13,9 @@ from premium_addin.notes import checks_asked
 from premium_addin.office.writing import check_target
 from premium_addin.options import DECLARED, Options, rules
 from premium_addin.options.recipe import Recipe
-from premium_addin.portfolio.resolving import Resolver, Unanswered
+from premium_addin.portfolio.resolving import Unanswered
 from premium_addin.portfolio.views import Reading
 from premium_addin.pricing import recipes
-from premium_addin.pricing.data import PricingInput
 from premium_addin.pricing.result import PricingResult
 from premium_addin.reading import inputs
 from premium_core import InputError
@@ -51,28 +50,35 @@ def run(
         raise InputError("", "the options about columns, rows and text need a FILE")
     target = _checked_targets(file, options, recipe, output_flags._replace(format=form))
 
-    data = None
-    if file:
-        command = Command(
-            file, output_flags._asdict() | {"format": None if form == "table" else form}
+    command = Command(
+        file or Path(), output_flags._asdict() | {"format": None if form == "table" else form}
+    )
+    asks = form == "table" and not output_flags.yes
+    tables = inputs.from_files(file, options) if file else None
+    notes = []
+    if saved and tables and "claims" not in flags:
+        notes = recipes.stale_listing_note(saved.source, tables.source)
+    try:
+        priced = pricing.run(
+            tables,
+            options,
+            ask=asking.ask if asking.has_terminal() else None,
+            confirm=lambda reading: _confirm(reading, options, command, asks=asks),
+            notes=notes,
         )
-        reading = _read(file, options, command)
-        is_confirmed = _confirm(reading, command, asks=form == "table" and not output_flags.yes)
-        used = recipes.of(reading, file)
-        data = PricingInput.read(reading, used, is_confirmed=is_confirmed)
-        del reading  # it holds the whole file, and a large workbook needs that memory
-        if saved and "claims" not in flags:
-            data.notes.extend(recipes.stale_listing_note(saved, used))
-    priced = pricing.price(data, options)
+    except Unanswered as unanswered:
+        output.note(*asking.message(unanswered, command))
+        raise typer.Exit(2) from None
+    del tables  # a large workbook needs their memory
     if options.strict and (warnings := checks_asked(priced.notes)):
         output.note("premium: --strict accepts no note that asks for a check.", *warnings)
         raise typer.Exit(2)
 
     output.note(*priced.notes)
     output.show(priced.columns, form)
-    output.reconcile(priced.reconciliation)
+    output.reconcile(priced.provenance.reconciliation)
     if output_flags.save_recipe:
-        _save_recipe(used, output_flags.save_recipe, output_flags.force)
+        _save_recipe(priced.recipe, output_flags.save_recipe, output_flags.force)
     if target:
         _write(priced, target, output_flags)
 
@@ -91,31 +97,20 @@ def _checked_targets(
                 "--values", "is about the workbook, which csv and json write only with -o"
             )
         return None
-    stem = f"{file.stem if file else options.model}-premiums"
+    stem = f"{Path(file.name.removesuffix('.gz')).stem if file else options.model}-premiums"
     listing = Path(options.claims) if options.claims else None
     return output.workbook_path(
         output_flags.output, stem, output_flags.force, file, listing, recipe
     )
 
 
-def _read(file: Path, options: Options, command: Command) -> Reading:
-    """Read the file. Questions are asked in a terminal; elsewhere they end the command."""
-    resolver = Resolver(inputs.from_files(file, options), options)
-    try:
-        reading = resolver.resolve(asking.ask if asking.has_terminal() else None)
-    except Unanswered as unanswered:
-        output.note(*asking.message(unanswered, command))
-        raise typer.Exit(2) from None
-    if reading.options != options:
-        output.note("Next time, run:", command.text(reading.options))
-    return reading
-
-
-def _confirm(reading: Reading, command: Command, *, asks: bool) -> bool:
+def _confirm(reading: Reading, typed: Options, command: Command, *, asks: bool) -> bool:
     """Ask a person to confirm the guesses, and return whether one did.
 
     A script cannot, and gets a note instead. A "no", or any guess under --strict, ends the command.
     """
+    if reading.options != typed:
+        output.note("Next time, run:", command.text(reading.options))
     guesses = reading.mapping.guesses()
     if not guesses or not (reading.options.strict or (asks and asking.has_terminal())):
         return False

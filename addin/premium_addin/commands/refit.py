@@ -6,19 +6,18 @@ from premium_addin import pricing
 from premium_addin.cells.block import Rows
 from premium_addin.cells.text import is_blank, label_key, label_text
 from premium_addin.commands.open_sheets import OpenSheets
-from premium_addin.commands.selection import inputs_of, source_of
+from premium_addin.commands.selection import inputs_of
 from premium_addin.notes import Check, Note
 from premium_addin.options import NO_COLUMN, Options, recipe
 from premium_addin.options.recipe import Recipe, Source
-from premium_addin.portfolio.resolving import Resolver
 from premium_addin.pricing import recipes
-from premium_addin.pricing.data import PricingInput
-from premium_addin.quoting.saved_tariff import SHEETS, SavedTariff
+from premium_addin.quoting.saved_tariff import SHEETS, SavedTariff, cell_beside, is_false
 from premium_addin.reading import inputs
 from premium_addin.reading.inputs import Inputs
 from premium_addin.reading.sources.sheet import Sheet, columns_of
 from premium_addin.reading.tables.header import Header
 from premium_addin.reading.tables.table import Table
+from premium_addin.sheets.audit.addin import AS_DELIVERED
 from premium_addin.sheets.role_sheet import Place
 from premium_core import InputError
 from premium_core.tariff.interactions import split_name
@@ -31,24 +30,22 @@ def run(book: str, sheets: OpenSheets) -> bytes:
     """Return a new workbook for the tariff in the open workbook `book`."""
     rows = {
         name: sheets.of_workbook(book, name)
-        for name in (*SHEETS, "About", "Policies", recipe.SHEET)
+        for name in (*SHEETS, "Stored", "Policies", recipe.SHEET)
     }
     if not all(rows[name] for name in SHEETS):
         raise InputError("", "Refit is for a tariff's workbook. Turn to one first.")
     saved = SavedTariff.of_workbook({name: cells for name, cells in rows.items() if cells}, book)
     stored = _recipe(rows[recipe.SHEET], book)
-    is_edited = any(
-        str(cell).startswith("Edited since.") for row in rows["About"] or () for cell in row
-    )
+    is_edited = is_false(cell_beside(rows["Stored"] or [], AS_DELIVERED))
     has_source = bool(stored.source.file or stored.source.sheet)
 
     notes: list[Note]
     if (policies := rows["Policies"]) and (is_edited or not has_source):
         tables, options = _of_policies_sheet(policies, saved, stored.options)
-        source, notes = Source(), ["Refitted to the Policies sheet of the earlier workbook."]
+        notes = ["Refitted to the Policies sheet of the earlier workbook."]
     elif has_source:
-        tables, source = _of_source(stored, sheets)
-        digests = [(one.sha256, one.claims_sha256) for one in (source, stored.source)]
+        tables = _of_source(stored, sheets)
+        digests = [(one.sha256, one.claims_sha256) for one in (tables.source, stored.source)]
         options, notes = stored.options, [] if digests[0] == digests[1] else [_CHANGED]
     else:
         raise InputError(
@@ -62,11 +59,9 @@ def run(book: str, sheets: OpenSheets) -> bytes:
         for (factor, level), relativity in saved.overrides.items()
         if label_key(factor) in factors and saved.base_levels.get(factor) != level
     }
-    reading = Resolver(tables, options := _holding(options, held, saved)).resolve()
-    data = PricingInput.read(reading, Recipe(reading.mapping.confirmed(options), source))
-    data.notes.extend(notes)
     kept = {key: relativity for key, relativity in saved.overrides.items() if key not in held}
-    return pricing.price(data, options).workbook(overrides=kept, loadings=saved.loadings)
+    priced = pricing.run(tables, _holding(options, held, saved), notes=notes)
+    return priced.workbook(overrides=kept, loadings=saved.loadings)
 
 
 def _recipe(rows: Rows | None, book: str) -> Recipe:
@@ -100,7 +95,7 @@ def _holding(options: Options, held: dict[tuple[str, str], float], saved: SavedT
     )
 
 
-def _of_source(stored: Recipe, sheets: OpenSheets) -> tuple[Inputs, Source]:
+def _of_source(stored: Recipe, sheets: OpenSheets) -> Inputs:
     """Read the data again from the files or open sheets that the recipe names."""
     source, options = stored.source, stored.options
     if not source.file:
@@ -110,14 +105,12 @@ def _of_source(stored: Recipe, sheets: OpenSheets) -> tuple[Inputs, Source]:
             if source.claims_sheet
             else None
         )
-        return inputs_of(data, claims, options), source_of(data, claims)
+        return inputs_of(data, claims, options)
     for path in filter(None, (source.file, options.claims)):
         if not Path(path).is_file():
             advice = "Put it back, or correct its path on the Recipe sheet."
             raise InputError("", f"The source file is no longer at {path}. {advice}")
-    tables = inputs.from_files(Path(source.file), options)
-    files = (table.sheet.file for table in (tables.tables[0], tables.listing) if table)
-    return tables, Source(source.file, *(file.sha256 for file in files if file))
+    return inputs.from_files(Path(source.file), options)
 
 
 def _of_policies_sheet(rows: Rows, saved: SavedTariff, stored: Options) -> tuple[Inputs, Options]:

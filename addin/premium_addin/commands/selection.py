@@ -8,11 +8,10 @@ from premium_addin.commands import first_role_sheet, forms
 from premium_addin.commands.open_sheets import Cells, OpenSheets
 from premium_addin.notes import RefusalWithSuggestion, checks_asked
 from premium_addin.options import Options
-from premium_addin.options.recipe import Recipe, Source
+from premium_addin.options.recipe import Source
 from premium_addin.portfolio.resolving import Resolver, Unanswered
 from premium_addin.portfolio.summary import consequences
 from premium_addin.portfolio.views import Reading
-from premium_addin.pricing.data import PricingInput
 from premium_addin.pricing.result import PricingResult
 from premium_addin.reading import inputs
 from premium_addin.reading.inputs import Inputs
@@ -24,13 +23,20 @@ from premium_addin.sheets.role_sheet import Form, FormPrompts, OpenQuestion, Pla
 from premium_core import InputError
 
 
+class _Unconfirmed(Exception):
+    """Stops a pricing whose columns the user must see first."""
+
+    def __init__(self, reading: Reading) -> None:
+        self.reading = reading
+
+
 class Pricing:
     """One press of a command that prices the selection."""
 
     def __init__(self, model: str, sheets: OpenSheets) -> None:
         self._model, self._sheets = model, sheets
         self._data, self._listing = Place(), Place()
-        self._cells: tuple[Cells, Cells | None] | None = None  # of the data and of the listing
+        self._reading: Reading | None = None  # once the data have been read
 
     def run(self, selected: Cells, *, asks_anyway: bool = False) -> PricingResult | bytes:
         """Return the pricing's result, or a role sheet's workbook if the user must be asked."""
@@ -38,13 +44,17 @@ class Pricing:
             return self._of_first_role_sheet(*stored)
         if form := role_sheet.read(selected.rows):
             return self._of_form(form, asks_anyway)
-        self._cells = selected, None
         self._data, options = selected.place, Options(self._model)
         if self._model == "tariff":
             # A tariff always opens the role sheet, where the user sees this choice of fit.
             options = options.changed({"fit": "credibility"})
         table = inputs.table_of(selected.rows, options, first_row=selected.first_row)
-        return self._resolve(Inputs([table]), options, asks_anyway=asks_anyway, is_first_press=True)
+        return self._resolve(
+            Inputs([table], None, _source_of(selected, None)),
+            options,
+            asks_anyway=asks_anyway,
+            is_first_press=True,
+        )
 
     def _check_model(self, form: Form) -> None:
         if form.model != self._model:
@@ -56,7 +66,7 @@ class Pricing:
         self._check_model(form)
         options, table = forms.options_of(form, table, None)
         try:
-            return self._priced(Resolver(Inputs([table]), options).resolve())
+            return pricing.run(Inputs([table]), options)
         except Unanswered as unanswered:
             advice = "To answer, select your own table and start again."
             raise InputError("", " ".join([*map(str, unanswered.questions), advice])) from None
@@ -68,13 +78,15 @@ class Pricing:
         self._data, self._listing, plain = form.data, form.listing, Options(self._model)
         data = self._sheets.cells(form.data)
         claims = self._sheets.cells(form.listing) if form.listing.sheet else None
-        self._cells = data, claims
-        (table,), listing = inputs_of(data, claims, plain)
+        (table,), listing, source = inputs_of(data, claims, plain)
         options, table = forms.options_of(form, table, listing)
         is_new = form.listing != form.listing_shown
         asks_anyway |= form.is_provisional
         return self._resolve(
-            Inputs([table], listing), options, asks_anyway=asks_anyway, is_first_press=is_new
+            Inputs([table], listing, source),
+            options,
+            asks_anyway=asks_anyway,
+            is_first_press=is_new,
         )
 
     def _resolve(
@@ -85,12 +97,17 @@ class Pricing:
         A refusal also goes on a role sheet, unless the user has just filled one in for these
         tables.
         """
-        resolver, reading = Resolver(tables, options), None
+
+        def confirm(reading: Reading) -> bool:
+            self._reading = reading
+            if asks_anyway or reading.mapping.guesses():
+                raise _Unconfirmed(reading)
+            return False
+
         try:
-            reading = resolver.resolve()
-            if not (asks_anyway or reading.mapping.guesses()):
-                return self._priced(reading)
-            return self._form(tables, options, reading.mapping, reading, [])
+            return pricing.run(tables, options, confirm=confirm)
+        except _Unconfirmed as unconfirmed:
+            return self._form(tables, options, unconfirmed.reading.mapping, unconfirmed.reading, [])
         except Unanswered as asked:
             return self._form(
                 tables, asked.suggested, asked.mapping, asked.reading, asked.questions
@@ -100,19 +117,13 @@ class Pricing:
                 raise InputError("", self._in_words(refusal)) from None
             # Roles that were proposed for a table with its own claims may not suit one without.
             is_premature = is_first_press and _suggests_listing(refusal)
-            mapping = None if is_premature else resolver.latest_mapping
-            return self._form(tables, options, mapping, reading, [], self._in_words(refusal))
-
-    def _priced(self, reading: Reading) -> PricingResult:
-        source = source_of(*self._cells) if self._cells else Source()
-        recipe = Recipe(reading.mapping.confirmed(reading.options), source)
-        return pricing.price(PricingInput.read(reading, recipe), reading.options)
+            mapping = None if is_premature else Resolver(tables, options).mapping_so_far()
+            return self._form(tables, options, mapping, self._reading, [], self._in_words(refusal))
 
     def _in_words(self, refusal: InputError) -> str:
         """Word a refusal for a spreadsheet's user, who has settings and no flags."""
         text = str(refusal)
         if _suggests_listing(refusal):
-            text = text.partition(" The columns are")[0]
             text += " If another sheet lists them, choose it as the separate listing."
         elif (
             isinstance(refusal, RefusalWithSuggestion)
@@ -189,10 +200,10 @@ def inputs_of(data: Cells, claims: Cells | None, options: Options) -> Inputs:
     listing = claims and inputs.listing_of(
         claims.rows, options, claims.place.sheet, claims.first_row
     )
-    return Inputs([table], listing)
+    return Inputs([table], listing, _source_of(data, claims))
 
 
-def source_of(data: Cells, claims: Cells | None) -> Source:
+def _source_of(data: Cells, claims: Cells | None) -> Source:
     """Return where the data are, and digests by which a refit can tell that they have changed."""
     digests = [
         hashlib.sha256(repr(one.rows).encode()).hexdigest() if one else "" for one in (data, claims)
@@ -208,5 +219,5 @@ def _on_form(question: Question) -> OpenQuestion:
     if question.likely:
         return OpenQuestion(f"{question} Suggested below: {question.likely.meaning}.", {})
     return OpenQuestion(
-        str(question), {choice.meaning: choice.answers for choice in question.choices}
+        str(question), {choice.meaning: choice.answers for choice in question.every_choice}
     )

@@ -4,12 +4,13 @@ import contextlib
 from collections.abc import Callable
 
 from premium_addin.notes import checks_asked
-from premium_addin.options import Options
+from premium_addin.options import DECLARED, Options
 from premium_addin.portfolio.views import Reading, read
 from premium_addin.reading.guessing.sheets import Proposer
 from premium_addin.reading.inputs import Inputs
-from premium_addin.reading.mapping import ColumnMapping
-from premium_addin.reading.questions import Choice, Question
+from premium_addin.reading.mapping import ColumnMapping, base_role
+from premium_addin.reading.questions import Choice, Question, lag_choices, total_or_average_choices
+from premium_addin.reading.tables.fields import Field
 from premium_core import InputError
 
 Ask = Callable[[Question], Choice]
@@ -59,8 +60,10 @@ class Resolver:
         sheet = inputs.tables[0].sheet
         self._name = sheet.file.name if sheet.file else sheet.name
 
-    @property
-    def latest_mapping(self) -> ColumnMapping | None:
+    def mapping_so_far(self) -> ColumnMapping | None:
+        """The columns that can be proposed before a question or a refusal stops that."""
+        with contextlib.suppress(Question, InputError):
+            self._proposer.mapping(self._options)
         return self._proposer.latest
 
     def resolve(self, ask: Ask | None = None) -> Reading:
@@ -72,10 +75,30 @@ class Resolver:
             except Question as question:
                 if ask is None:
                     raise self._gather(question) from None
-                options = options.answered(ask(question).answers)
+                options = options.answered(ask(self._with_any_column(question)).answers)
 
     def _read(self, options: Options) -> Reading:
         return read(self._proposer.mapping(options), options)
+
+    def _with_any_column(self, question: Question) -> Question:
+        """Let a question about a column accept every column that the user has not given a role."""
+        option, mapping = question.option, self._proposer.latest
+        if (
+            mapping is None
+            or option == "factors"
+            or not (option == "match" or DECLARED[option].roles)
+        ):
+            return question
+        if option == "match" or "listing" in DECLARED[option].roles:
+            mapping = mapping.both[-1]
+        given = [one for role, one in mapping.fields.items() if mapping.is_given(base_role(role))]
+        free = [one for one in mapping.table.fields if one not in given]
+        offered = [choice.answers for choice in question.choices]
+        for one in sorted(free, key=lambda one: one in mapping.fields.values()):
+            choices = _choices_of(one, question, mapping)
+            if choices := [choice for choice in choices if choice.answers not in offered]:
+                question.other_columns[str(one)] = choices
+        return question
 
     def _gather(self, first: Question) -> Unanswered:
         """Collect the questions, by answering each provisionally to reach the next.
@@ -84,10 +107,10 @@ class Resolver:
         """
         questions: list[Question] = []
         question: Question | None = first
-        options, reading, settled = self._options, None, self.latest_mapping
+        options, reading, settled = self._options, None, self._proposer.latest
         is_sound = True
         while question:
-            questions.append(question)
+            questions.append(self._with_any_column(question))
             question.likely = question.likely or self._only_choice_that_passes(question, options)
             is_known = all(one.likely for one in questions)
             answered = options.answered((question.likely or question.choices[0]).answers)
@@ -101,7 +124,7 @@ class Resolver:
                 question = later if is_known or len(later.choices) > 1 else None
             except InputError:
                 is_sound = False
-            settled = self.latest_mapping if is_sound else settled
+            settled = self._proposer.latest if is_sound else settled
 
         for one in questions:
             is_contradicted = (
@@ -125,3 +148,14 @@ class Resolver:
 def _contradicted(reading: Reading) -> set[str]:
     """The options whose answers a check speaks against."""
     return {name for check in checks_asked(reading.portfolio.notes) for name in check.contradicts}
+
+
+def _choices_of(column: Field, question: Question, mapping: ColumnMapping) -> list[Choice]:
+    name, option = mapping.name(column), question.option
+    if option == "lag":
+        return lag_choices(column, name)
+    if option == "match":
+        return [Choice(str(column), {"match": [(question.blank["match"][0][0], name)]})]
+    if option in ("total", "value") and mapping.kind in ("experience", "tariff"):
+        return total_or_average_choices(column, name)
+    return [Choice(str(column), {option: name})]

@@ -2,11 +2,17 @@
 
 import functools
 import importlib
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from premium_addin.notes import Note
 from premium_addin.options import Options
+from premium_addin.options.recipe import Recipe, Source
+from premium_addin.portfolio.resolving import Ask, Resolver
+from premium_addin.portfolio.views import Reading
 from premium_addin.pricing.data import PricingInput
 from premium_addin.pricing.result import PricingResult
+from premium_addin.reading.inputs import Inputs
 from premium_core import InputError
 
 EXAMPLES = {
@@ -18,16 +24,39 @@ EXAMPLES = {
 }
 
 
-def price(data: PricingInput | None, options: Options) -> PricingResult:
-    """Price the data with the chosen model. Without data, price the model's own example."""
-    if data is None and options.trend is not None and options.model != "ebayes":
-        raise InputError("", "a trend needs a FILE with periods")
-    data = data or PricingInput.example(EXAMPLES[options.model])
+def run(
+    inputs: Inputs | None,
+    options: Options,
+    *,
+    ask: Ask | None = None,
+    confirm: Callable[[Reading], bool] | None = None,
+    notes: Sequence[Note] = (),
+) -> PricingResult:
+    """Read the tables, and price them with the chosen model. Without any, price its own example.
+
+    `ask` answers each question; without it, they are all raised as `Unanswered`. `confirm` sees
+    what was read before it is priced. It returns whether a person accepted the guesses, or raises.
+    `notes` are added to the pricing's own.
+    """
+    if inputs is None:
+        if options.trend is not None and options.model != "ebayes":
+            raise InputError("", "a trend needs a FILE with periods")
+        data = PricingInput.example(EXAMPLES[options.model])
+        recipe = Recipe(options, Source())
+    else:
+        reading = Resolver(inputs, options).resolve(ask)
+        is_confirmed = confirm is not None and confirm(reading)
+        recipe = Recipe(reading.mapping.confirmed(reading.options), inputs.source)
+        data, options = (
+            PricingInput.read(reading, recipe, is_confirmed=is_confirmed),
+            reading.options,
+        )
+        del reading, inputs  # they hold the whole file, and a large fit needs that memory
     # Each model has a module of its name, which is slow to import and so is loaded on demand.
     module = importlib.import_module(f"{__name__}.{options.model.replace('-', '_')}")
     columns, remarks, build = module.price(data, options)
-    notes = [*data.notes, *remarks]
+    notes = [*data.notes, *notes, *remarks]
     recorded = replace(data, provenance=replace(data.provenance, notes=notes))
     return PricingResult(
-        columns, notes, functools.partial(build, recorded), data.provenance.reconciliation
+        columns, notes, functools.partial(build, recorded), data.provenance, recipe
     )

@@ -1,4 +1,4 @@
-"""The recipe of a pricing, and recipes loaded from a file or from a workbook."""
+"""Recipes loaded from a file or from a workbook."""
 
 from pathlib import Path
 
@@ -6,18 +6,10 @@ from premium_addin.notes import Check
 from premium_addin.office.writing import plain_errors
 from premium_addin.options import recipe
 from premium_addin.options.recipe import Recipe, Source
-from premium_addin.portfolio.views import Reading
 from premium_addin.reading.sources.files import read_sheets
 from premium_core import InputError
 
 _LARGEST_RECIPE = 1 << 20  # in bytes
-
-
-def of(reading: Reading, file: Path | None = None) -> Recipe:
-    """Return the recipe that repeats this reading, with every column named."""
-    files = [mapping.table.sheet.file for mapping in reading.mapping.both]
-    digests = [one.sha256 for one in files if one]
-    return Recipe(reading.mapping.confirmed(reading.options), Source(str(file or ""), *digests))
 
 
 def load(path: Path) -> Recipe:
@@ -47,9 +39,8 @@ def source_of(saved: Recipe) -> Path:
     return Path(saved.source.file)
 
 
-def stale_listing_note(saved: Recipe, used: Recipe) -> list[Check]:
+def stale_listing_note(old: Source, new: Source) -> list[Check]:
     """Warn if new exposures are priced with the recipe's old listing of claims."""
-    old, new = saved.source, used.source
     if new.claims_sha256 and new.claims_sha256 == old.claims_sha256 and new.sha256 != old.sha256:
         return [Check("the exposures are new, but the claims are the recipe's old listing.")]
     return []

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from premium_addin.notes import Note
+from premium_addin.options.recipe import Recipe
 from premium_addin.pricing_data.data_table import DataTable
-from premium_addin.pricing_data.reconciliation import Reconciliation
+from premium_addin.pricing_data.provenance import Provenance
 from premium_core import InputError
 from premium_core.amounts.history import count_and_total
 
@@ -20,7 +21,8 @@ class PricingResult:
     columns: dict[str, Any]  # NaN is a blank
     notes: list[Note]
     workbook: Callable[..., bytes]  # takes values_only; built only if it is wanted
-    reconciliation: Reconciliation
+    provenance: Provenance
+    recipe: Recipe  # which repeats this pricing, with every column named
 
 
 def experience_columns(data: DataTable) -> dict[str, Any]:

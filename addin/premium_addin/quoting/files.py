@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from premium_addin.options import Options
-from premium_addin.quoting.saved_tariff import SHEETS, SavedTariff, refuse_if_stale
+from premium_addin.quoting.saved_tariff import SHEETS, SavedTariff, refuse_if_invalid
 from premium_addin.reading.sources.files import read_sheets
 from premium_addin.reading.sources.sheet import Sheet
 from premium_addin.reading.tables.header import header_over_text
@@ -16,7 +16,7 @@ def tariff_in(path: Path) -> SavedTariff:
     sheets = {sheet.tab: sheet for sheet in read_sheets(path, None, None)}
     if sheets.keys() >= set(SHEETS):
         rows = {name: _rows(sheets[name]) for name in SHEETS}
-        refuse_if_stale(rows["Tariff"], path.name)
+        refuse_if_invalid(_rows(sheets["Checks"]) if "Checks" in sheets else [], path.name)
         return SavedTariff.of_workbook(rows, path.name)
     if len(sheets) != 1:
         raise InputError(

@@ -10,6 +10,7 @@ from premium_addin.cells import scalars
 from premium_addin.cells.block import Rows
 from premium_addin.cells.tariffs import read_rates
 from premium_addin.cells.text import is_blank, label_key, label_text
+from premium_addin.sheets.audit.checks import PROBLEM, VALID
 from premium_core import InputError
 from premium_core.checks import number
 from premium_core.tariff.rates import RateTable
@@ -82,11 +83,21 @@ class SavedTariff:
         return (pure + expense) / (1 - commission - profit)
 
 
-def refuse_if_stale(table: Rows, name: str) -> None:
-    """Refuse a workbook whose rate table says "No premiums", as it must not give any here."""
-    for cell in (cell for row in table[:_ROWS_SEARCHED] for cell in row):
-        if isinstance(cell, str) and cell.startswith("No premiums. "):
-            raise InputError(name, f"shows no premiums. {cell.removeprefix('No premiums. ')}")
+def refuse_if_invalid(checks: Rows, name: str) -> None:
+    """Refuse a workbook that fails its own checks. It shows no premiums, and gives none here."""
+    if is_false(cell_beside(checks, VALID)):
+        raise InputError(name, f"shows no premiums. {cell_beside(checks, PROBLEM)}")
+
+
+def cell_beside(rows: Rows, label: str) -> Any:
+    """Return the cell after the last one with this label in the first two columns, or None."""
+    found = [row[k + 1] for row in rows for k in range(min(len(row) - 1, 2)) if row[k] == label]
+    return found[-1] if found else None
+
+
+def is_false(cell: Any) -> bool:
+    """Whether a cell is FALSE, which Calc gives as 0 and a file as text."""
+    return cell in (False, "FALSE")
 
 
 def columns_under(rows: Rows, *headings: str) -> dict[str, list[Any]] | None:
@@ -140,14 +151,8 @@ def _figure(name: str, cell: Any, **bounds: float) -> float:
 
 def _loadings(quote: Rows, name: str) -> dict[str, float]:
     # The loadings stand under the factors, one of which may have the same name.
-    beside = {
-        row[k]: row[k + 1]
-        for row in quote
-        for k in range(min(len(row) - 1, 2))
-        if isinstance(row[k], str)
-    }
     loadings = {
-        key: _figure(f"{name}, {label}", beside.get(label), at_least=0)
+        key: _figure(f"{name}, {label}", cell_beside(quote, label), at_least=0)
         for key, label in LOADINGS.items()
     }
     if loadings["commission"] + loadings["profit"] >= 1:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from premium_addin.options import Options
+from premium_addin.options.recipe import Source
 from premium_addin.reading.sources.files import read_sheets
 from premium_addin.reading.sources.sheet import Sheet, columns_of
 from premium_addin.reading.tables.table import RIVAL_HEIGHT_SHARE, Table
@@ -20,12 +21,15 @@ _LISTING_TIMES_LONGER, _STRAY_ROWS = 10, 2
 class Inputs(NamedTuple):
     tables: Sequence[Table]  # one for each sheet that could hold the data
     listing: Table | None = None
+    source: Source = Source()
 
 
 def from_files(path: Path, options: Options) -> Inputs:
     sheets = read_sheets(path, options.sheet, options.encoding)
     tables = _tables(sheets, path.name, options, Table.find)
-    return Inputs(tables, _listing(Path(options.claims), options) if options.claims else None)
+    listing = _listing(Path(options.claims), options) if options.claims else None
+    files = (table.sheet.file for table in (tables[0], listing) if table)
+    return Inputs(tables, listing, Source(str(path), *(file.sha256 for file in files if file)))
 
 
 def table_of(

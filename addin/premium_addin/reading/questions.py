@@ -37,6 +37,12 @@ class Question(Exception):
         self.choices = sorted(choices, key=lambda choice: choice != likely)
         self.blank = blank or {option: PLACEHOLDER}  # what a command shows for the user to fill in
         self.may_be_tried = may_be_tried  # whether running the checks on each choice may decide it
+        self.other_columns: dict[str, list[Choice]] = {}  # those that no choice names, by heading
+
+    @property
+    def every_choice(self) -> list[Choice]:
+        """The likely choices, and then those of every other column."""
+        return [*self.choices, *(one for some in self.other_columns.values() for one in some)]
 
 
 def either(columns: Sequence[object], word: str = "and") -> str:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from premium_addin.pricing_data.provenance import Provenance
 from premium_addin.sheets.audit import loadings
 from premium_addin.sheets.audit.about import About, add_recipe
-from premium_addin.sheets.audit.addin import Stored, checksum
+from premium_addin.sheets.audit.addin import AS_DELIVERED, Stored, checksum
 from premium_addin.sheets.audit.checks import Checks, Setting
 from premium_addin.sheets.audit.steps import Steps
 from premium_addin.sheets.audit.template import warnings_in
@@ -80,7 +80,7 @@ def build(
     stored.section("The data")
     data = Ref(page.name, table["exposure"].top, table["exposure"].left, table.height, 3)
     unchanged = stored.figure(
-        "As delivered", Formula(stored.is_unchanged({"The periods": checksum(data)}))
+        AS_DELIVERED, Formula(stored.is_unchanged({"The periods": checksum(data)}))
     )
     warnings = long_literal(warnings_in(provenance) or " ")
     status = f'IF(weight_is_premium="yes","{_ON_LEVEL} ","")&IF({unchanged},{warnings},"")'

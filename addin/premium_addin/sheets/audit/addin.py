@@ -24,6 +24,7 @@ from premium_addin.sheets.xlsx.formulas import (
 from premium_addin.sheets.xlsx.page import Page
 from premium_addin.sheets.xlsx.styles import GENERAL, LABEL
 
+AS_DELIVERED = "As delivered"  # the label of the cell that says whether the data are unchanged
 _TOLERANCE = "1E-9"
 # The last digits of a fit depend on the computer. A change this small moves no premium.
 FITTED_TOLERANCE = 1e-6

@@ -9,6 +9,7 @@ from premium_addin.sheets.xlsx.formulas import Formula, Ref, array, is_filled, i
 from premium_addin.sheets.xlsx.page import Page, Place, position
 from premium_addin.sheets.xlsx.styles import GENERAL, LABEL, RED
 
+VALID, PROBLEM = "Do all the checks pass?", "The first fault, if any"  # two cells' labels
 _ROW_MULTIPLIER = 100_000  # a cell's place is its row times this, plus its column
 _FIRST_ROW = 6
 
@@ -154,8 +155,8 @@ class Checks:
         """Write the summary, and define the names `valid` and `problem` (the first fault)."""
         faults, page = Ref(self.page.name, _FIRST_ROW, 3, self._row - _FIRST_ROW), self.page
         first = f"INDEX({faults.column(-1)},MATCH(TRUE,{faults}>0,0))"
-        page.text("B3", "Do all the checks pass?", "answer")
-        page.text("B4", "The first fault, if any", "answer")
+        page.text("B3", VALID, "answer")
+        page.text("B4", PROBLEM, "answer")
         page.put("C4", array(f'IF(valid,"",{first})'), LABEL, "warning", name="problem")
         page.put("C3", Formula(f"SUM({faults})=0"), LABEL, "answer", name="valid")
         page.restyle_where(faults.column(-1), f"$D{_FIRST_ROW + 1}>0", font_color=RED, bold=True)

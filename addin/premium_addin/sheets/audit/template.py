@@ -9,7 +9,7 @@ from premium_addin.pricing_data.data_table import DataTable
 from premium_addin.pricing_data.provenance import Provenance
 from premium_addin.pricing_data.reconciliation import BALANCE_TOLERANCE
 from premium_addin.sheets.audit.about import About, add_recipe
-from premium_addin.sheets.audit.addin import AddIn
+from premium_addin.sheets.audit.addin import AS_DELIVERED, AddIn
 from premium_addin.sheets.audit.checks import Checks
 from premium_addin.sheets.audit.steps import Steps
 from premium_addin.sheets.xlsx import styles
@@ -70,7 +70,7 @@ class Template:
         """Define the name `as_delivered`: whether these checksums of the data are unchanged."""
         stored = self.addin.stored
         stored.section("The data")
-        unchanged = stored.figure("As delivered", Formula(stored.is_unchanged(inputs)))
+        unchanged = stored.figure(AS_DELIVERED, Formula(stored.is_unchanged(inputs)))
         stored.page.name_cells("as_delivered", unchanged)
 
     def published(self, figures: Sequence[float | str]) -> list[Formula]:
