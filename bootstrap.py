@@ -46,6 +46,7 @@ QUICK_TESTS = (
     "tests/core",
     "tests/cells",
     "tests/timeline",
+    "tests/commands",
     "tests/reading",
     "tests/project/test_surface.py",
 )

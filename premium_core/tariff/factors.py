@@ -19,6 +19,7 @@ from premium_core.tariff.bands import (
     is_number,
 )
 
+BLANK_LEVEL = "(blank)"  # of the rows of a file that leave a factor blank
 # In characters, so that a refusal fits in a cell.
 _LONGEST_QUOTE = 30
 

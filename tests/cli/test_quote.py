@@ -169,3 +169,33 @@ def test_a_workbook_of_release_1_1_rates_as_its_own_quote_sheet_does(quote, bare
     )
     assert premiums(done) == approx(bare_calc.get("gross_premium")[0])
     assert "2 override(s)" in done.stderr
+
+
+PLAIN = "Factor,Level,Relativity\nBase,,300\nfuel,diesel,{}\nfuel,petrol,1\nvalue,under 10000,1\nvalue,10000 and over,2\n"
+
+
+@pytest.mark.parametrize(
+    ("typed", "relativity"), [("1.125", 1.125), ("+20%", 1.2), ("-5%", 0.95), ("120%", 1.2)]
+)
+def test_a_relativity_may_have_three_decimals_or_be_a_change(quote, typed, relativity):
+    done = quote("--format", "csv", tariff=PLAIN.format(typed), policies="fuel,value\ndiesel,1\n")
+    assert list(map(float, column(done, "Premium"))) == approx([300 * relativity])
+
+
+@pytest.mark.parametrize(
+    ("policies", "options"),
+    [
+        ("fuel;value;charged\ndiesel;12,500;410.5\n", ()),
+        ("fuel;value\ndiesel;12,500\n", ("--decimal", "point")),
+        ("policy,fuel,value,charged\nA,diesel,12500,410\nTotal,,,410\n", ()),
+    ],
+)
+def test_renewals_show_their_decimal_mark_and_may_end_in_a_total(quote, policies, options):
+    done = quote("--format", "csv", *options, tariff=PLAIN.format(1.5), policies=policies)
+    assert column(done, "Premium") == ["900.0"]
+
+
+def test_a_blank_factor_is_quoted_at_the_blank_level(quote):
+    tariff = PLAIN.format(1.5) + "fuel,(blank),1.1\n"
+    done = quote("--format", "csv", tariff=tariff, policies="fuel,value\n,1\n")
+    assert list(map(float, column(done, "Premium"))) == approx([330])

@@ -1,6 +1,7 @@
 """The tariff with credibility, against its definition and against known true rates."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -296,3 +297,28 @@ def test_one_row_for_each_level_is_taken_as_poisson_counts():
 def test_refusals(options, reason):
     with pytest.raises(InputError, match=reason):
         credible(*book(0, 200)[:3], **options)
+
+
+@pytest.mark.parametrize("fit", ["glm", "credibility"])
+def test_a_fit_to_some_rows_is_blind_to_the_claims_of_the_others(fit):
+    rows, x, w, _, _ = book(11)
+    counts, is_fitted = (x * w).round(), np.arange(len(x)) % 5 > 0
+    amounts = counts * np.random.default_rng(0).gamma(2, 50, len(x))
+    whole = replace(policies_of(rows, counts, w, fit=fit), amounts=amounts)
+    found = rating.product(rating.fit_parts(whole, is_fitted))
+    assert found == approx(rating.product(rating.fit_parts(whole.at(np.flatnonzero(is_fitted)))))
+
+
+def test_the_base_premiums_limits_allow_for_the_doubt_about_tau():
+    """Colours do nothing, so their τ is near 0. Taken as known, it gives the pooled error."""
+    rows, x, w, _, _ = book(4)
+    fit = credible(rows, x, w, ["colour"])
+    known = credible(
+        rows, x, w, ["colour"], variances={"colour": max(fit.variances["colour"], 1e-10)}
+    )
+    doubt = np.nan_to_num(
+        of(fit, "colour", "standard_error") ** 2 - of(known, "colour", "standard_error") ** 2
+    )
+    shared = np.average(np.sqrt(doubt), weights=of(fit, "colour", "weight"))
+    assert fit.standard_error[0] == approx(np.hypot(known.standard_error[0], shared), rel=1e-4)
+    assert fit.standard_error[0] > 1.1 * known.standard_error[0]

@@ -166,7 +166,7 @@ def test_a_listing_gives_the_counts_and_the_amounts(price, shared):
 
 def test_filters_caps_and_rows_that_are_no_data(price):
     rows = "X1,Total,40,T1,0,1,500\nX2,,40,T1,1,0,0\nX3,Total,40,T1,1,0,70\nX4,Total,40,T1,1,2,\n"
-    with pytest.raises(core.InputError, match='row 903, column "Cover": is blank'):
+    with pytest.raises(core.InputError, match="cannot be priced: rows 904, 905"):
         price(text() + rows, "tariff", **FACTORS)
     priced = price(text() + rows, "tariff", skip_bad_rows=True, cap=1500, **FACTORS)
     capped = fit(

@@ -410,9 +410,14 @@ def test_a_damaged_file_gives_finite_premiums_or_a_reason(price):
     assert priced, "every damaged file was refused, so no premium was checked"
 
 
-def test_a_compressed_file_is_named_as_one(price):
-    with pytest.raises(InputError, match="is compressed; unpack it first"):
-        price(gzip.compress(b"Class,Paid\na,1\n"))
+def test_a_compressed_file_is_read_within_the_limit(price, monkeypatch):
+    packed = gzip.compress((long() + "\n" * 5000).encode())
+    assert price(packed)["Premium"] == approx(PREMIUMS)
+    with pytest.raises(InputError, match="is damaged"):
+        price(packed[:-9])
+    monkeypatch.setattr(files, "MAX_FILE_BYTES", 4000)
+    with pytest.raises(InputError, match="unpacks to more than the limit"):
+        price(packed)
 
 
 @pytest.mark.parametrize("title", ["", "# Exported: 2025-01-19\n", "Claims, by class\n\n"])

@@ -90,7 +90,12 @@ def _cells(column: Iterable[Any]) -> list[Any]:
 def _print_csv(columns: Mapping[str, Any]) -> None:
     """Print CSV. Neighbouring columns of one type of number are formatted together."""
     parts: list[list[str]] = []
-    for kind, run in itertools.groupby(columns.values(), lambda c: np.asarray(c[:1]).dtype.kind):
+    # A study's column is a tuple, in which None is a blank number.
+    every: Iterable[Any] = (
+        np.array(c, dtype=float) if isinstance(c, tuple) and None in c else c
+        for c in columns.values()
+    )
+    for kind, run in itertools.groupby(every, lambda c: np.asarray(c[:1]).dtype.kind):
         if kind == "U":
             parts += [c if "".join(c).isalnum() else list(map(csv_text, c)) for c in run]
         else:

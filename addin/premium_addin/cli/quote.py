@@ -29,6 +29,12 @@ def quote(
     encoding: Annotated[
         str | None, typer.Option(metavar="NAME", help="The encoding of their text file.")
     ] = None,
+    decimal: Annotated[
+        str | None,
+        typer.Option(
+            metavar="point|comma", help="The decimal mark, if the numbers do not show it."
+        ),
+    ] = None,
     form: Format = "table",
     out: Output = None,
     force: Force = False,
@@ -36,16 +42,18 @@ def quote(
     """Rate policies with a saved tariff, and report what changes for them."""
     from premium_addin.cli import output, quote_output
     from premium_addin.cli.options import FORMATS
+    from premium_addin.options import Options
     from premium_addin.quoting import files, impact, rating
 
     form, target = FORMATS(form), None
+    mark = Options().changed({"decimal": decimal}).decimal
     changes = rating.Changes.read(
         current, rate_change, max_change, ("--rate-change", "--max-change")
     )
     if out or form == "table":
         target = output.workbook_path(out, f"{policies.stem}-quotes", force, tariff, policies)
-    saved = files.tariff_in(tariff)
-    quotes = rating.rate(saved, files.policies_in(policies, sheet, encoding, saved), changes)
+    saved = files.tariff_in(tariff, mark)
+    quotes = rating.rate(saved, files.policies_in(policies, sheet, encoding, saved), changes, mark)
     content = impact.workbook(quotes) if target else b""  # before any output, so none is half done
     output.note(*quotes.notes)
     quote_output.show(quotes, form)

@@ -163,7 +163,7 @@ def options_of(form: Form, table: Table, listing: Table | None) -> tuple[Options
     has_claims = "value" in given or not (kind == "tariff" or listing or "count" in given)
     absent = (
         settled
-        - {"value", "end", "less"}
+        - {"value", "less"}
         - ({"total"} if has_claims else set())
         - ({"period"} if across else set())
     )

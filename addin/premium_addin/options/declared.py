@@ -14,6 +14,7 @@ from premium_addin.options.values import (
     Column,
     ColumnList,
     Columns,
+    Date,
     Number,
     NumberOrWord,
     PairList,
@@ -147,7 +148,7 @@ class Options:
 
     start: str | None = _DATES(
         Column(),
-        "The first day of cover. With the end, it gives the exposure.",
+        "The first day of cover. Without an end, cover runs to the as-at date.",
         models=_WITH_EXPOSURE,
         roles=_role("Start of cover", "experience", "counts", "tariff"),
     )
@@ -174,7 +175,7 @@ class Options:
         roles=_role("Valuation date", "experience", "amounts", "tariff", "listing"),
     )
     as_at: str | None = _DATES(
-        Text("DATE"), "The date of the data. Later cover, claims and valuations are left out."
+        Date(), "The date of the data. Later cover, claims and valuations are left out."
     )
     date_order: str | None = _DATES(
         one_of("dmy", "mdy", "ymd"), "Whether 03/04/24 has the day, the month or the year first."

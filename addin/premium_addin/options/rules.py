@@ -15,7 +15,6 @@ _NEEDS = (
     ("ahead", "trend"),
     ("match", "claims"),
     ("loss_date", "claims"),
-    ("start", "end"),
     ("end", "start"),
 )
 # The options of a pair are alternatives. Both together are refused, but a flag replaces the other

@@ -12,6 +12,7 @@ from typing import Any, ClassVar
 
 from premium_addin.cells.numbers import read_number
 from premium_addin.cells.text import label_key, label_text, shown
+from premium_addin.timeline.dates import SERIALS, date_of_serial
 from premium_core import InputError
 from premium_core.checks import Choices, number
 
@@ -42,6 +43,17 @@ class Text:
 
     def offered_for(self, model: str) -> Sequence[str]:
         return self.offered
+
+
+@dataclass(frozen=True)
+class Date(Text):
+    """A date, as text. A spreadsheet hands on one that was typed in a cell as a number."""
+
+    placeholder: str = "DATE"
+
+    def read(self, name: str, given: Any) -> Any:
+        is_serial = type(given) in (int, float) and SERIALS.start <= given < SERIALS.stop
+        return super().read(name, date_of_serial(given) if is_serial else given)
 
 
 @dataclass(frozen=True)

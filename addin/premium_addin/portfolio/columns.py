@@ -1,10 +1,12 @@
 """The columns that have a role, read in full, and the rows of them that are data."""
 
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
 
 from premium_addin.cells.limits import EARLIEST_YEAR
+from premium_addin.cells.margins import names_margin
 from premium_addin.cells.numbers import Decimal
 from premium_addin.cells.text import label_key, total_of
 from premium_addin.notes import Check, Note, SuggestedSetting
@@ -18,6 +20,7 @@ from premium_addin.reading.tables.rows import classify
 from premium_addin.reading.tables.totals import Body
 from premium_core import InputError
 from premium_core.arrays import Floats, Mask
+from premium_core.tariff.factors import BLANK_LEVEL
 
 _Array = TypeVar("_Array", Floats, Mask)
 
@@ -49,8 +52,11 @@ class RoleColumns:
         self.parts: dict[str, Numbers] = {}  # the columns that were added up
         self._add_up("claims", mapping.roles("less"))
         self._add_up("count", [])
-        self.rows = self._data_rows()
+        self.total_keys: frozenset[str] = frozenset()  # the labels that name its rows of totals
+        self.rows = self._data_rows(listing.total_keys if listing else frozenset())
         self._carry_labels_down()
+        if not options.skip_bad_rows:
+            self._name_blank_levels()
 
     def _cells(self, one: Field) -> Cells:
         if one.is_wide and not one.columns.keys() >= set(self.across):
@@ -133,9 +139,15 @@ class RoleColumns:
             unused=[self.table.cells(one.column) for one in self.mapping.unused if not one.is_wide],
         )
 
-    def _data_rows(self) -> Mask:
-        body = self._body()
+    def _data_rows(self, total_keys: frozenset[str]) -> Mask:
+        body = replace(self._body(), total_keys=total_keys)
         rows, left_out = classify(body, self.table.header.headings)
+        totals = np.flatnonzero(left_out["totals"])[:_TOTALS_READ].tolist()
+        keys = {label_key(cell) for row in totals for cell in body.filled(row)}
+        levels = (
+            {key for factor in body.factors for key in factor.at(rows).keys} if totals else set()
+        )
+        self.total_keys = frozenset(filter(names_margin, keys - levels))
         if self.mapping.kind == "counts" and (counts := self.numbers.get("claims")):
             # In a frequency table, "Total" stands in the column of claim counts.
             for row in np.flatnonzero(rows & counts.foreign).tolist():
@@ -191,7 +203,17 @@ class RoleColumns:
                     "Rows without a label were given the one above, as in a pivot table."
                 )
 
+    def _name_blank_levels(self) -> None:
+        for role in self.mapping.roles("factors"):
+            if count := np.count_nonzero(self.labels[role].blank() & self.rows & self.mapping.kept):
+                self.labels[role] = self.labels[role].with_blanks_as(BLANK_LEVEL)
+                self._notes.append(
+                    f"{self.mapping.fields[role]} is blank in {count:,} row(s) of "
+                    f'{self.table.name}, which are priced as the level "{BLANK_LEVEL}".'
+                )
 
+
+_TOTALS_READ = 1000
 _LABELS = "group", "period", "policy", "lag", "claim_number", "valued", "factors"
 _NUMBERS = "claims", "less", "count", "weight", "years"
 _LONG = Field("", {"": 0}, {})  # stands in for a field without periods across

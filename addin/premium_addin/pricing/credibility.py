@@ -28,7 +28,10 @@ _ROUNDING_OF_COUNTS = 0.15
 
 
 def price(data: PricingInput, options: Options) -> ModelResult:
-    if data.observations.history:
+    # With the collective and both variances from elsewhere, one risk too gets credibility.
+    if data.observations.history and not (
+        isinstance(options.collective, float) and options.between is not None
+    ):
         return one_risk.price(data, options)
     settings = options.given("collective", "method", "within", "between")
     settings["method"] = METHODS(settings.get("method", "unbiased"))
@@ -37,6 +40,11 @@ def price(data: PricingInput, options: Options) -> ModelResult:
             settings[name] = words(settings[name])
     # A long list needs no grid, however many periods the file has.
     observations = data.observations
+    if len(observations.groups) == 1 and options.between is None:
+        reason = f'"{observations.groups[0]}" is the only group, and credibility needs two.'
+        raise RefusalWithSuggestion(
+            reason, SuggestedSetting("To price it as one risk", {"group": "none"})
+        )
     notes = _check_within(observations, settings.get("within"), data.is_money)
     fit = buhlmann_straub(observations.value, observations.weight, observations.group, **settings)
 

@@ -19,7 +19,10 @@ def price(data: PricingInput, options: Options) -> ModelResult:
     assert history is not None
     assert observations.weight is not None
     if unused := options.given("collective", "method", "within", "between"):
-        raise InputError(next(iter(unused)), "is for several groups, and there is one risk")
+        raise InputError(
+            next(iter(unused)),
+            "is for several groups, unless the collective and the between variance are given",
+        )
     is_seen = observations.weight > 0
     if not is_seen.any():
         raise InputError("", "no period has both claims and an exposure")

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from premium_addin.cells.text import label_text
-from premium_addin.notes import Note, RefusalWithSuggestion, SuggestedSetting
+from premium_addin.notes import Check, Note, RefusalWithSuggestion, SuggestedSetting
 from premium_addin.options import Options
 from premium_addin.portfolio.restating import notes_on_trend
 from premium_addin.pricing.balance import balance_note
@@ -19,6 +19,7 @@ from premium_core.tariff.estimation import ThinData
 from premium_core.tariff.rating import FREQUENCY, PURE_PREMIUM, SEVERITY, Policies
 
 _PERIODS_NOTED = 20
+_THIN_PERIOD = 0.1  # of the largest period's weight
 
 
 def price(data: PricingInput, options: Options) -> ModelResult:
@@ -35,6 +36,7 @@ def price(data: PricingInput, options: Options) -> ModelResult:
         raise RefusalWithSuggestion(f"{refusal}.", suggestion) from None
     first_fit_by_note = {fit.note: name for name, fit in reversed(fits.items()) if fit.note}
     notes += [f"{name}: {note}" for note, name in reversed(first_fit_by_note.items())]
+    notes += _undone_holds(policies)
     values, weights, _ = fitted.target
     why = "a fit of amounts, unlike one of frequency, need not balance"
     if policies.model.fixed:
@@ -70,9 +72,31 @@ def _notes_on_years(fits: dict[str, Tariff], found: years.Years, options: Option
     )
     return [
         f"The periods are kept apart, at these levels: {levels}. The base premium pays the {base}.",
+        *_thin_base(fits, found),
         *notes_on_trend(
             periods, np.ones(len(periods), dtype=bool), years.suggested_trend(fits, found), options
         ),
+    ]
+
+
+def _thin_base(fits: dict[str, Tariff], found: years.Years) -> list[Check]:
+    """Warn if the base premium is the level of a period with hardly any exposure."""
+    first, periods = next(iter(fits.values())), found.period.levels
+    weights, base = first.weight[1 : len(periods) + 1], first.base_levels[found.period.name]
+    own = weights[periods.index(base)]
+    if found.to_next is not None or own >= _THIN_PERIOD * weights.max():
+        return []
+    share = own / weights.sum()
+    said = f"the base premium rests on {base} alone, with {share:.2%} of the weight."
+    return [Check(f"{said} Leave it out, or give a trend, so that every period counts.")]
+
+
+def _undone_holds(policies: Policies) -> list[Check]:
+    return [
+        Check(f'the interaction "{":".join(pair)}" undoes the hold on "{name}".')
+        for pair in policies.model.interactions
+        for name in pair
+        if name in policies.model.fixed
     ]
 
 

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from premium_addin.cells.numbers import Decimal
 from premium_addin.options import Options
 from premium_addin.quoting.saved_tariff import SHEETS, SavedTariff, refuse_if_invalid
 from premium_addin.reading.sources.files import read_sheets
@@ -12,7 +13,7 @@ from premium_addin.reading.tables.table import Table, with_dates
 from premium_core import InputError
 
 
-def tariff_in(path: Path) -> SavedTariff:
+def tariff_in(path: Path, decimal: Decimal | None = None) -> SavedTariff:
     sheets = {sheet.tab: sheet for sheet in read_sheets(path, None, None)}
     if sheets.keys() >= set(SHEETS):
         rows = {name: _rows(sheets[name]) for name in SHEETS}
@@ -22,7 +23,8 @@ def tariff_in(path: Path) -> SavedTariff:
         raise InputError(
             path.name, "is no tariff's workbook, and has no single table of relativities"
         )
-    return SavedTariff.of_table(_rows(*sheets.values()), path.name)
+    (sheet,) = sheets.values()
+    return SavedTariff.of_table(_rows(sheet), path.name, decimal or sheet.decimal)
 
 
 def policies_in(path: Path, tab: str | None, encoding: str | None, tariff: SavedTariff) -> Table:

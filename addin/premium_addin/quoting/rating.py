@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from premium_addin.cells.factors import as_numbers
-from premium_addin.cells.text import label_key, shown
+from premium_addin.cells.numbers import Decimal
+from premium_addin.cells.text import label_key, shown, total_of
 from premium_addin.options.values import Number
 from premium_addin.quoting.saved_tariff import LOADINGS, SavedTariff
 from premium_addin.reading.sources.sheet import Cells, is_filled
@@ -18,9 +19,10 @@ from premium_core.arrays import Floats, Integers, Mask
 from premium_core.checks import finite
 from premium_core.tariff.bands import ends_of
 from premium_core.tariff.changes import charged
-from premium_core.tariff.factors import Factor, quoted
+from premium_core.tariff.factors import BLANK_LEVEL, Factor, quoted
 
 _LARGEST_CHANGE = 3  # a change of 4 is far more likely meant as 4% than as 400%
+_ROWS_SAMPLED = 2000
 _ROUNDING = 1e-12  # a change this close to the limit counts as held at it
 
 
@@ -60,13 +62,16 @@ class Quotes:
         return {"Premium": self.premiums} | change
 
 
-def rate(tariff: SavedTariff, table: Table, changes: Changes) -> Quotes:
+def rate(
+    tariff: SavedTariff, table: Table, changes: Changes, decimal: Decimal | None = None
+) -> Quotes:
     """Rate each policy by the tariff, with its loadings, then apply the changes asked for."""
     if changes.current is None and (
         changes.rate_change is not None or changes.max_change is not None
     ):
         raise InputError("", "a rate change, or a limit on each change, needs the current premiums")
-    policies, notes = _Policies(table), []
+    notes: list[str] = []
+    policies = _Policies(table, tariff, decimal, notes)
     premiums, factors = np.full(len(policies.rows), tariff.rates.base), []
     headings = [*tariff.rates.relativities, *(field.name for field in table.fields)]
     needed = (
@@ -135,16 +140,45 @@ def _charged(by_tariff: Floats, current: Floats, changes: Changes, notes: list[s
 class _Policies:
     """The rows of a renewal table that are not blank, read a column at a time."""
 
-    def __init__(self, table: Table) -> None:
+    def __init__(
+        self, table: Table, tariff: SavedTariff, decimal: Decimal | None, notes: list[str]
+    ) -> None:
         self._table, is_used = table, np.zeros(table.height, dtype=bool)
         for field in table.fields:
             if not is_used.all():
                 is_used |= is_filled(table.cells(field.column))
         self.rows: Integers = np.flatnonzero(is_used)
+        self._leave_out_totals(tariff, notes)
         if not len(self.rows):
             raise InputError("", f"{table.name} has headings but no policies")
         if table.sheet.is_text:
             self._refuse_extra_cells()
+        self._decimal = decimal or self._decimal_shown() or table.sheet.decimal
+
+    def _leave_out_totals(self, tariff: SavedTariff, notes: list[str]) -> None:
+        """Leave out the rows that lack a factor and are named as a total."""
+        table, is_total = self._table, np.zeros(len(self.rows), dtype=bool)
+        fields = [field for name in tariff.rates.relativities for field in table.matches(name)]
+        if len(table.fields) < 2 or not fields:
+            return
+        gaps = np.any(
+            [~is_filled(table.cells(field.column))[self.rows] for field in fields], axis=0
+        )
+        for place in np.flatnonzero(gaps).tolist():
+            cells = table.sheet.row(table.start + self.rows[place])
+            is_total[place] = any(total_of(label_key(cell)) == "" for cell in cells)
+        if is_total.any():
+            notes.append(f"Left out as totals: {Places(table, ['']).rows(self.rows[is_total])}.")
+            self.rows = self.rows[~is_total]
+
+    def _decimal_shown(self) -> Decimal | None:
+        """The decimal mark that some column of numbers shows, in its first rows."""
+        table, rows = self._table, self.rows[:_ROWS_SAMPLED]
+        columns = (Numbers(table.cells(field.column)[rows]) for field in table.fields)
+        marks = {
+            x.evidence for x in columns if all(n.is_number for n in x.texts.parsed.values())
+        } - {None}
+        return marks.pop() if len(marks) == 1 else None
 
     def _refuse_extra_cells(self) -> None:
         beyond = self._table.fields[-1].column + 1
@@ -165,20 +199,22 @@ class _Policies:
         field = self._table.field(name)
         assert field is not None
         labels = self._table.labels(field).at(self.rows)
-        if labels.blank().any():
-            raise self.refusal(labels.blank(), f"{field} is blank")
         known = {label_key(level): level for level in tariff.rates.relativities.get(name, ())}
+        if labels.blank().any():
+            if BLANK_LEVEL not in known:
+                raise self.refusal(labels.blank(), f"{field} is blank")
+            labels = labels.with_blanks_as(BLANK_LEVEL)
         factor = Factor.in_order(
             name, list(map(known.get, labels.keys, labels.texts)), labels.codes
         )
         has_bands = not known or any(map(ends_of, known.values()))
-        return as_numbers(factor, self._table.sheet.decimal) if has_bands else factor
+        return as_numbers(factor, self._decimal) if has_bands else factor
 
     def current_premiums(self, name: str) -> Floats:
         field = self._table.field(name)
         assert field is not None
         numbers = Numbers(self._table.cells(field.column)[self.rows])
-        numbers.settle(self._table.sheet.decimal)
+        numbers.settle(self._decimal)
         if (faulty := numbers.foreign | (numbers.values <= 0)).any():
             found = shown(numbers.cells[int(faulty.argmax())])
             raise self.refusal(

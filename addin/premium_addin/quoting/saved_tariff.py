@@ -1,6 +1,7 @@
 """A tariff as it was saved: a workbook of any release, or a table of relativities."""
 
 import math
+import re
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from itertools import takewhile
@@ -8,6 +9,7 @@ from typing import Any
 
 from premium_addin.cells import scalars
 from premium_addin.cells.block import Rows
+from premium_addin.cells.numbers import Column, Decimal
 from premium_addin.cells.tariffs import read_rates
 from premium_addin.cells.text import is_blank, label_key, label_text
 from premium_addin.sheets.audit.checks import PROBLEM, VALID
@@ -20,6 +22,7 @@ LOADINGS = {"fixed_expense": "Fixed expense", "commission": "Commission", "profi
 
 _PARTS = "Frequency", "Severity", "Pure premium"
 _ROWS_SEARCHED = 30
+_SIGNED_PERCENT = re.compile("[-+−–].*[%٪]|[%٪][-+−].*")
 
 
 @dataclass(frozen=True)
@@ -32,8 +35,11 @@ class SavedTariff:
     has_credibility: bool = False
 
     @classmethod
-    def of_table(cls, rows: Rows, name: str) -> "SavedTariff":
-        """Read a table with the headings Factor, Level and Relativity."""
+    def of_table(cls, rows: Rows, name: str, decimal: Decimal | None = None) -> "SavedTariff":
+        """Read a table with the headings Factor, Level and Relativity.
+
+        `decimal` is the mark of its numbers, if they are text and do not show it.
+        """
         columns = columns_under(rows, "Factor", "Level", "Relativity")
         if columns is None:
             raise InputError(
@@ -45,6 +51,7 @@ class SavedTariff:
             if heading in columns
         }
         kept["Level"] = list(map(_unescaped, kept["Level"]))
+        kept["Relativity"] = _relativities(kept["Relativity"], decimal)
         body = map(list, zip(*kept.values(), strict=True))
         return cls(name, read_rates(name, [list(kept), *body]))
 
@@ -167,3 +174,12 @@ def _unescaped(level: Any) -> Any:
         if isinstance(level, str) and level.startswith(("'=", "'+", "'-", "'@"))
         else level
     )
+
+
+def _relativities(cells: list[Any], decimal: Decimal | None) -> list[Any]:
+    """Read the texts among them. A percentage with a sign, such as +20%, is a change from 1."""
+    numbers = Column.of(cell for cell in cells if isinstance(cell, str)).settle(decimal)[0]
+    for text in numbers:
+        if _SIGNED_PERCENT.fullmatch(text.strip()):
+            numbers[text] += 1
+    return [numbers.get(cell, cell) for cell in cells]

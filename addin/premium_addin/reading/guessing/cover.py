@@ -42,6 +42,18 @@ def choose_cover(roles: RoleAssignment) -> None:
         raise Question("start", "Which dates give the cover?", why, choices, blank=blank)
 
 
+def choose_end(roles: RoleAssignment) -> None:
+    """Propose the end of cover for a start that was given alone. Policies in force have none."""
+    dates = roles.unassigned(lambda c: c.holds_dates and not vocabulary.names_occurrence(c.name))
+    if end := one_or_none([column for column in dates if vocabulary.names_end(column.name)]):
+        roles.propose("end", end)
+    elif dates:
+        text, why = "Which column holds the end of cover?", f"{either(dates, 'or')} may."
+        raise roles.question("end", text, why, dates, "none: every policy is still in force")
+    else:
+        roles.propose_none("end", [])
+
+
 def _lacks_exposure(roles: RoleAssignment, is_answered: bool) -> bool:
     """Whether the rows look like policies, and nothing gives their exposure."""
     if is_answered or named_exposures(roles):

@@ -8,6 +8,7 @@ from premium_addin.reading.guessing.assignment import RoleAssignment
 from premium_addin.reading.guessing.profiles import ColumnProfile
 from premium_addin.reading.questions import Choice, Question, lag_choices
 from premium_addin.reading.tables import vocabulary
+from premium_addin.reading.tables.periods import split_heading
 from premium_addin.reading.tables.vocabulary import Role
 from premium_core.arrays import Floats, sums
 
@@ -27,8 +28,14 @@ def choose_lag(roles: RoleAssignment) -> None:
         return
     columns = roles.unassigned(
         lambda c: (
-            c.role in (None, Role.PERIOD)
-            and (c.is_whole or c.holds_periods)
+            (
+                (c.role in (None, Role.PERIOD) and (c.is_whole or c.holds_periods))
+                or (
+                    roles.table.is_reshaped
+                    and c.role is Role.GROUP
+                    and all(map(split_heading, c.labels.texts))
+                )
+            )
             and c.repeats
             and not c.is_constant
         )
@@ -67,10 +74,13 @@ def _sign_of_lag(roles: RoleAssignment, claims: ColumnProfile, column: ColumnPro
     if accumulates and groups.is_key(period, column):
         return f"{claims} accumulates along {column}."
     # A complex number holds each pair, so that `unique` can sort them.
-    pairs = np.unique(groups.order(period) + 1j * groups.order(column))
+    pairs = groups.order(period) + 1j * groups.order(column)
+    if groups.is_key(period, column):  # a triangle's future may be padded with 0
+        pairs = pairs[np.nan_to_num(groups.values(claims)) != 0]
+    pairs = np.unique(pairs)
     changes = np.diff(np.bincount(pairs.real.astype(np.intp)))
     is_triangle = len(changes) > 1 and (changes[-2:] < 0).all() and (changes <= 0).all()
-    return f"Later periods have fewer rows of {column}." if is_triangle else ""
+    return f"Later periods have claims at fewer values of {column}." if is_triangle else ""
 
 
 def _steps(roles: RoleAssignment, claims: ColumnProfile, lag: ColumnProfile) -> Floats:

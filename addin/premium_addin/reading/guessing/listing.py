@@ -90,7 +90,11 @@ def match_columns(exposures: RoleAssignment, listing: RoleAssignment) -> None:
         raise exposures.table.refusal(f"{next(iter(given))} is not the group, period or policy")
     if exposures.table.is_wide:
         _choose_period_across(exposures, listing)
-    if not listing.mapping.roles("policy", "group", "factors"):
+    is_one_risk = exposures.kind == "experience" and not exposures.mapping.roles("policy", "group")
+    if not (
+        listing.mapping.roles("policy", "group", "factors")
+        or (is_one_risk and not exposures.table.is_wide)
+    ):
         raise _unmatched(exposures, listing)
 
 

@@ -90,6 +90,7 @@ def _settle_table(roles: RoleAssignment) -> None:
     has_listing, is_long = options.claims is not None, not roles.table.is_wide
     _settle(roles, [("start", kind != "amounts" and is_long, cover.choose_cover)])
     is_dated = roles["start"] is not None
+    _settle(roles, [("end", is_dated, cover.choose_end)])
     needs_weight = not (is_dated or options.count_rows)
     if kind == "tariff":
         steps: list[_Step] = [
@@ -109,6 +110,7 @@ def _settle_table(roles: RoleAssignment) -> None:
             ("period", has_periods, labels.period_by_name),
             ("claims", kind == "counts" and not has_listing, counts.choose_counts),
             ("claims", kind != "counts" and not has_listing, _choose_amounts),
+            ("lag", roles.table.header.lags is not None and not roles["valued"], lags.choose_lag),
             ("weight", kind == "counts", counts.choose_policies),
             ("years", kind == "counts" and not is_dated, counts.choose_years),
             ("group", True, labels.group_by_elimination),

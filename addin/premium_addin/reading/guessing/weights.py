@@ -209,8 +209,13 @@ def choose_claim_counts(roles: RoleAssignment) -> None:
     is_average = claims.role is Role.AVERAGE
     if len(counts) == 1 and is_average:
         propose_weight(roles, _clear_weight(roles, counts, []))
-    elif counts and (is_average or (roles.ask_about_unused_columns and roles["period"] is None)):
+    elif counts and (is_average or not roles.options.value):
         text, why = "How many claims is each row?", f"{counts[0]} may say."
-        raise roles.question("weight", text, why, counts, "count each row as one")
+        raise roles.question(
+            "weight", text, why, counts, "count each row as one", one_or_none(counts)
+        )
     else:
+        roles.notes += [
+            Check(f"each row is taken as one claim, whatever {c} says.") for c in counts[:1]
+        ]
         roles.propose_none("weight", counts)

@@ -18,6 +18,7 @@ from premium_addin.reading.tables.vocabulary import (
     Role,
     kind_of,
     names_claim_count,
+    names_duration,
     names_lag,
     strict_kind_of,
 )
@@ -106,11 +107,13 @@ class _Headings:
         stems = [parts[0] for h in self.named.values() if (parts := split_heading(h))]
         return any(not stem or kind_of(stem) in (*MEASURES, Role.PERIOD) for stem in stems)
 
-    def _is_lag(self, column: int) -> bool:
-        stem, number = split_heading(self.named[column]) or ("", "")
-        return (
-            number.isdecimal() and len(number) <= _MOST_LAG_DIGITS and (not stem or names_lag(stem))
-        )
+    def _is_lag(self, column: int, *, by_any_name: bool = False) -> bool:
+        """Whether it is headed like 12, "12 months" or "Lag 1"."""
+        heading = self.named[column]
+        stem, number = split_heading(heading) or ("", "")
+        is_duration = label_key(heading).startswith(number) and names_duration(stem)
+        is_named = not stem or is_duration or by_any_name or names_lag(stem)
+        return number.isdecimal() and len(number) <= _MOST_LAG_DIGITS and is_named
 
     def _has_row_per_key(self) -> bool:
         cells = self.header.sample(self.sheet, self.keys[0])
@@ -196,6 +199,12 @@ class _Headings:
     def lags_across(self) -> _Plan | None:
         """Recognise a triangle: a row for each group and origin, shorter for the later origins."""
         across = [column for column in self.others if self._is_lag(column)]
+        if (
+            len(across) < 2
+            and self.options.incremental is not None
+            and self.options.lag in (None, _LAG)
+        ):
+            across = [column for column in self.others if self._is_lag(column, by_any_name=True)]
         if len(across) < 2 or not self.keys or self.options.kind != "experience":
             return None
         start = self.header.first_data_row

@@ -69,6 +69,10 @@ class Labels:
     def _blank_code(self) -> int:
         return self.keys.index("") if "" in self.keys else -1
 
+    def with_blanks_as(self, text: str) -> "Labels":
+        named = Labels.of(np.array([one or text for one in self.texts], dtype=object))
+        return named.taken(self.codes)
+
     def filled_down(self) -> "Labels":
         """The labels with each blank filled from the label above it."""
         if self._blank_code < 0:

@@ -20,7 +20,7 @@ _PERIOD = (
     rf"|(?:{'|'.join(_MONTHS)})[a-z]*\W*\d{{2,4}}|{YEAR}[-/]\d{{2,4}}|(?:fy ?)?\d{{1,4}}"
 )
 _STEM_THEN_PERIOD = re.compile(rf"(\D*?)[\W_]*({_PERIOD})\W*", re.IGNORECASE)
-_PERIOD_THEN_STEM = re.compile(rf"({_PERIOD})[\W_]+(\D+)", re.IGNORECASE)
+_PERIOD_THEN_STEM = re.compile(rf"({_PERIOD})(?:[\W_]+|(?=m(?:o|th|onth)?s?$))(\D+)", re.IGNORECASE)
 
 _LONGEST_HEADING = 80  # characters; a longer text is not searched for a period
 

@@ -11,7 +11,7 @@ from premium_addin.reading.sources.sheet import Cells, may_be_words
 from premium_addin.reading.tables.columns import Labels
 from premium_addin.reading.tables.periods import is_year
 from premium_core import InputError
-from premium_core.arrays import Floats, Mask, combined
+from premium_core.arrays import Floats, Mask, combined, count_of
 
 _ROWS_AT_EACH_END = 100
 _TOTAL_HINT = re.compile("tot|sum|gesamt|ergebnis|جمع|مجموع")
@@ -22,6 +22,8 @@ _STATISTIC = re.compile(
 _SUMMARY_HINT = re.compile(f"{_TOTAL_HINT.pattern}|{_STATISTIC.pattern}")
 _UNLABELLED_ROWS_SEARCHED = 10_000
 _FEWEST_ROWS_SUMMED = 6  # fewer might add up to another row by chance
+_MANY_ROWS = 10  # of one class and period; without weights, fewer might be averages of the rest
+_SIZE_OF_A_SUM = 1.5  # a sum of two rows or more is at least so many times a usual row
 # Relative tolerances: for a sum, for one worked out from a rounded average, and for a row of means.
 _EXACT, _ROUNDED, _NEAR_THE_MEAN = 1e-6, 2e-3, 0.01
 
@@ -39,6 +41,7 @@ class Body:
     weights: Floats | None
     factors: list[Labels]  # a tariff's rating factors, where a real level may be called Total
     unused: list[Cells]  # the columns without a role
+    total_keys: frozenset[str] = frozenset()  # labels that the listing of claims shows to be totals
 
     def filled(self, row: int) -> list[object]:
         return [column[row] for column in self.columns if not is_blank(column[row])]
@@ -75,11 +78,23 @@ def _named_totals(body: Body, rows: Mask) -> Mask:
                 total_of(label) if _TOTAL_HINT.search(label) else None for label in key.keys
             ]
             # "Total loss" may be a risk class: it must total something known, or lack a period.
-            found |= key.where(
+            named = key.where(
                 s is not None and bool({s, s.split(" ")[-1]} & known) for s in subjects
             )
+            if not _are_like_the_rest(body, named & rows & ~body.unlabelled(), rows & ~named):
+                found |= named
             found |= key.where(s is not None for s in subjects) & body.unlabelled()
     return found & rows
+
+
+def _are_like_the_rest(body: Body, named: Mask, others: Mask) -> bool:
+    """Whether rows that are called Total are a real class: many, and no larger than the others."""
+    cells = count_of(*(key.codes[named] for key in body.keys))
+    fewest = _MANY_ROWS * cells if body.weights is None else 2 * cells
+    if not (cells and others.any()) or np.count_nonzero(named) < fewest:
+        return False
+    size = np.abs(body.claims) if body.weights is None else body.weights
+    return bool(size[named].mean() < _SIZE_OF_A_SUM * size[others].mean())
 
 
 def _named_in_other_columns(body: Body, rows: Mask) -> Mask:
@@ -138,14 +153,24 @@ def _closing_statistics(body: Body, rows: Mask) -> Mask:
 
 
 def _margins(body: Body, rows: Mask) -> Mask:
-    """Find the rows with a level such as Total or All, if their figures sum the other rows."""
-    named = np.zeros_like(rows)
+    """Find the rows with a level such as Total or All, or a blank one, that sum the other rows."""
+    named, known, blank = np.zeros((3, len(rows)), dtype=bool)
     for factor in [*body.factors, *_unused_with_margins(body)]:
         named |= rows & factor.where(map(names_margin, factor.keys))
-    if not named.any():
-        return named
-    figures = [x[rows] for x in (body.weights, body.claims) if x is not None and x[rows].any()]
-    return named & (bool(figures) and repeats_the_rest(named[rows], *figures))
+        known |= rows & factor.where(key in body.total_keys for key in factor.keys)
+    for factor in body.factors:
+        blank |= rows & factor.blank()
+    for suspects in (named, named | blank):
+        if suspects.any():
+            figures = [
+                x[rows] for x in (body.weights, body.claims) if x is not None and x[rows].any()
+            ]
+            if figures and repeats_the_rest(suspects[rows], *figures):
+                return np.asarray(suspects)
+    # A car with two covers is one car in their total, so the claims alone may add up.
+    if np.count_nonzero(named) > 1 and repeats_the_rest(named[rows], body.claims[rows]):
+        return np.asarray(named)
+    return np.asarray(known)
 
 
 def _unused_with_margins(body: Body) -> list[Labels]:

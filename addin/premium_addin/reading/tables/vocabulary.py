@@ -103,7 +103,7 @@ _TIME_ON_RISK = word_set(
     "exposure exposures years days months term jahreseinheiten exposition exposición مواجهه مدت"
 )
 _LAG = word_set(
-    "lag dev devel development maturity delay valuation evaluation eval abwicklungsjahr "
+    "lag dy dev devel development maturity delay valuation evaluation eval abwicklungsjahr "
     "entwicklungsjahr développement desarrollo تاخیر توسعه"
 )
 _ATTRIBUTE = word_set(
@@ -257,6 +257,13 @@ def names_time_on_risk(heading: str) -> bool:
 
 def names_lag(heading: str) -> bool:
     return mentions(heading, _LAG)
+
+
+def names_duration(unit: str) -> bool:
+    """Whether it is a unit of time, as in "12 months"."""
+    return unit in word_set(
+        "m mo mos mth mths month months monate mois meses ماه ماهه yr yrs year years"
+    )
 
 
 def names_cumulative(heading: str) -> bool:
