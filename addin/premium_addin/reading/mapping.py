@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 
 from premium_addin.notes import Note
 from premium_addin.options import DECLARED, NO_COLUMN, Kind, Options
-from premium_addin.reading.tables.columns import Numbers
 from premium_addin.reading.tables.fields import Field, listed
 from premium_addin.reading.tables.table import Table
 from premium_core.arrays import Floats, Integers, Mask
@@ -101,10 +100,7 @@ class ColumnMapping:
         return [self.table.codes(one)[rows] for one in self.unpriced.get(role, [])]
 
     def unpriced_values(self, one: Field, cells: Integers) -> Floats:
-        """A column's numbers in these cells' rows. A cell that is no number is NaN, not refused."""
-        numbers = Numbers(self.table.cells(one.column))
-        numbers.settle(self.table.sheet.decimal or "point")
-        return numbers.values[cells % self.table.height]
+        return self.table.values(one)[cells % self.table.height]
 
     def is_given(self, role: str) -> bool:
         return self.basis.get(role) is Basis.GIVEN

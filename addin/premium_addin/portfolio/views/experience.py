@@ -23,7 +23,8 @@ def experience(portfolio: Portfolio, options: Options) -> Observations:
         periods, period = timeline.labels, exposures.place
     else:
         periods, period = numbered(exposures.group.codes)
-    places, cell = _cells(exposures.group.codes * len(periods) + period)
+    places = exposures.group.codes * len(periods) + period
+    places, cell = _cells(places) if timeline else (places, np.arange(len(places)))
     # Without weights, a period's totals are one observation of weight 1.
     is_total = portfolio.mapping.is_total or claims.count is not None
     size = sums(cell, exposures.size)

@@ -12,14 +12,14 @@ from premium_addin.cells.text import label_key
 from premium_addin.options import NO_COLUMN, Options
 from premium_addin.reading.sources.sheet import Cells, Sheet, codes_of
 from premium_addin.reading.tables.across import melted
-from premium_addin.reading.tables.columns import Labels
+from premium_addin.reading.tables.columns import Labels, Numbers
 from premium_addin.reading.tables.fields import Field, fields_of, listed
 from premium_addin.reading.tables.header import Header, find_header, header_over_text
 from premium_addin.reading.tables.pivots import unnested, unstacked
 from premium_addin.reading.tables.vocabulary import names_date
 from premium_addin.timeline.dates import SERIALS, date_of_serial
 from premium_core import InputError
-from premium_core.arrays import Integers, Mask
+from premium_core.arrays import Floats, Integers, Mask
 
 _ROWS_LOOKED_AT = 5000
 _LABELS_SHOWN = 12
@@ -37,6 +37,7 @@ class Table:
         self.fields = fields_of(sheet, header, options)
         self.labels = functools.cache(self._labels)
         self.codes = functools.cache(self._codes)
+        self.values = functools.cache(self._values)
 
     @classmethod
     def find(cls, sheet: Sheet, options: Options) -> "Table | None":
@@ -85,6 +86,12 @@ class Table:
     def _codes(self, one: Field) -> Integers:
         """A code for each distinct cell. Much quicker than `labels` for policy numbers."""
         return codes_of(self.sheet.labels(one.column)[self.start :])
+
+    def _values(self, one: Field) -> Floats:
+        """A column's numbers. A cell that is no number is NaN, and is not refused."""
+        numbers = Numbers(self.cells(one.column))
+        numbers.settle(self.sheet.decimal or "point")
+        return numbers.values
 
     def matches(self, name: str) -> list[Field]:
         """The fields with this heading, or else the one in this place: "3" or "column 3"."""
