@@ -30,7 +30,9 @@ from .credibility.intervals import CredibilityInterval, credibility_interval
 from .credibility.regression import RegressionCredibility, regression_credibility
 from .preparation.capping import cap_claims
 from .preparation.development import Development, develop_claims
+from .preparation.on_level import on_level
 from .preparation.trend import trend_claims
+from .preparation.trend_fit import TrendFit, trend_fit
 from .studies.backtest import Backtest, backtest
 from .studies.ebayes import EBayesStudy
 from .studies.methods import MethodsStudy
@@ -69,6 +71,7 @@ __all__ = [
     "SensitivityStudy",
     "StudyResult",
     "Tariff",
+    "TrendFit",
     "backtest",
     "bayes_credibility",
     "bayes_premium",
@@ -89,6 +92,7 @@ __all__ = [
     "homogeneity_test",
     "inflated_credibility",
     "inflated_fit",
+    "on_level",
     "partial_credibility",
     "premium_sensitivity",
     "prior_fit",
@@ -102,4 +106,5 @@ __all__ = [
     "robust_summary",
     "tariff_fit",
     "trend_claims",
+    "trend_fit",
 ]

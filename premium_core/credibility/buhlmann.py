@@ -1,14 +1,22 @@
 """The Bühlmann–Straub model."""
 
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from premium_core.arrays import Floats
-from premium_core.checks import Choices, InputError, finite, guarded, number, refuse_where
+from premium_core.checks import (
+    Choices,
+    InputError,
+    as_floats,
+    finite,
+    guarded,
+    number,
+    refuse_where,
+)
 from premium_core.credibility.estimators import credibility_factors, iterative_between
 from premium_core.credibility.experience import Experience, GroupSums, read_experience, sum_groups
 from premium_core.labels import Labels
@@ -39,7 +47,8 @@ class BuhlmannStraub(Tabular):
         The root mean squared error of each premium as an estimate of the group's true mean. It
         takes the two variances as known; `credibility_interval` does not.
     collective : float
-        The collective premium, which is the complement of credibility.
+        The collective premium, which is the complement of credibility. With manual rates, it is
+        their weighted mean.
     exposure_mean : float
         The weighted mean of all the values.
     within_variance : float
@@ -92,7 +101,7 @@ def buhlmann_straub(
     weights: ArrayLike | None = None,
     groups: Iterable[Hashable] | None = None,
     *,
-    collective: str | float = "credibility",
+    collective: str | ArrayLike = "credibility",
     method: str = "unbiased",
     within: str | float | None = None,
     between: float | None = None,
@@ -110,9 +119,11 @@ def buhlmann_straub(
     groups : iterable, optional
         A label for each row. Rows with the same label are pooled, so a long list works too. By
         default each row is a group, numbered from 1 or labelled by its pandas index.
-    collective : {"credibility", "exposure"} or float, default "credibility"
+    collective : {"credibility", "exposure"}, float or array_like, default "credibility"
         The collective premium: the groups' means weighted by their credibility or by their
         exposure, or a known figure. With "credibility" the premiums balance to the past claims.
+        A list is a manual rate for each row. The model then prices each group's distance from its
+        own rate, with a collective of 0.
     method : {"unbiased", "iterative"}, default "unbiased"
         The estimator of the variance between groups. "iterative" is Bichsel and Straub's.
     within : float or "poisson", optional
@@ -141,8 +152,12 @@ def buhlmann_straub(
     method = METHODS(method)
     prior = COLLECTIVES(collective) if isinstance(collective, str) else None
     experience = read_experience(values, weights, groups)
-    sums = sum_groups(experience)
+    sums = own = sum_groups(experience)
     s2 = _within_variance(within, experience, sums)
+    manual = None if prior or np.ndim(collective) == 0 else _manual_rates(collective, experience)
+    if manual is not None:
+        distances = experience.values - experience.spread(manual)[:, None]
+        sums = sum_groups(replace(experience, values=distances))
     raw = _unbiased_between(sums, s2) if sums.groups > 1 else None
     if between is not None:
         a = number("between", between, at_least=0)
@@ -159,20 +174,22 @@ def buhlmann_straub(
         m, collective_mse = float(np.einsum("i,i", z, sums.mean)) / total_z, a / total_z
     elif prior == "credibility":
         m, collective_mse = sums.exposure_mean, s2 / sums.total_weight
+    elif manual is not None:
+        m, collective_mse = float(np.average(manual, weights=sums.weight)), 0.0
     else:
         m, collective_mse = sums.exposure_mean if prior else number("collective", collective), 0.0
-    premium, rmse = _blend(z, sums.mean, m, a, collective_mse)
+    premium, rmse = _blend(z, own.mean, m if manual is None else manual, a, collective_mse)
 
     complete = sums.groups == len(z)
     return BuhlmannStraub(
         group=experience.labels,
         weight=sums.weight,
-        mean=sums.mean if complete else np.where(sums.weight > 0, sums.mean, np.nan),
+        mean=own.mean if complete else np.where(own.weight > 0, own.mean, np.nan),
         z=z,
         premium=premium,
         rmse=rmse,
         collective=m,
-        exposure_mean=sums.exposure_mean,
+        exposure_mean=own.exposure_mean,
         within_variance=s2,
         between_variance=a,
         raw_between_variance=raw,
@@ -181,6 +198,20 @@ def buhlmann_straub(
         observations=sums.observations,
         note=_caution(s2, a, raw if between is None else None),
     )
+
+
+def _manual_rates(given: ArrayLike, experience: Experience) -> Floats:
+    """Each group's manual rate, from one for each row."""
+    rates, rows = as_floats("collective", given).ravel(), len(experience.values)
+    if len(rates) != rows:
+        rule = f"needs a manual rate for each of the {rows} rows of values, found {len(rates)}"
+        raise InputError("collective", rule)
+    refuse_where("collective", ~np.isfinite(rates), "is blank, but its row is not")
+    of_row = experience.spread(np.arange(len(experience.labels)))
+    of_group: Floats = rates[np.unique(of_row, return_index=True)[1]]
+    rule = "must be the rate of its group's first row"
+    refuse_where("collective", rates != of_group[of_row], rule, rates)
+    return of_group
 
 
 def _within_variance(given: str | float | None, experience: Experience, sums: GroupSums) -> float:
@@ -201,7 +232,7 @@ def _unbiased_between(sums: GroupSums, within: float) -> float:
 
 
 def _blend(
-    z: Floats, mean: Floats, collective: float, between: float, collective_mse: float
+    z: Floats, mean: Floats, collective: float | Floats, between: float, collective_mse: float
 ) -> tuple[Floats, Floats]:
     """Premiums and their root mean squared errors, in place to spare memory."""
     rest = 1 - z

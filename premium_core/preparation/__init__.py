@@ -1,1 +1,1 @@
-"""Restating claims before they are priced: trend, capping and development."""
+"""Restating claims and premiums: prices and trend, capping, development, on-levelling."""

@@ -81,12 +81,15 @@ class Draws:
 
     def values(self):
         is_constant = self.random.random() < 0.1
+        growth = self.pick([1, 1, 0.6, 1.5])
         means = [self._positive(0, self.pick([0, 1])) for _ in range(self.height)]
 
         def cell(r, c):
             if (r, c) in self.gaps:
                 return self.pick([ERROR, 5, None] if (r, c) in self.zeros else [None, ""])
-            return self.unit * means[r] * (1 if is_constant else self._positive(-0.2, 0.2))
+            return (
+                self.unit * means[r] * (1 if is_constant else growth**c * self._positive(-0.2, 0.2))
+            )
 
         return self._grid(cell)
 
@@ -139,7 +142,8 @@ class Draws:
         )
 
     def collective(self):
-        return self.pick(["Credibility", "exposure", self.unit])
+        manual = [[self.unit * self._positive(0, 1)] for _ in range(self.height)]
+        return self.pick(["Credibility", "exposure", self.unit, manual])
 
     def within(self):
         return self.pick(["poisson", 0, self.unit**2 * self._positive(0, 3), None])
@@ -185,7 +189,18 @@ class Draws:
         classes = ["0+", "1+", "4+"] if self.function == "INFLATED_PMF" else []
         return self._line([0, 0, 1, 1, 2, 3, 40, None, *classes], is_row=self.random.random() < 0.7)
 
+    def dates(self):
+        return [[self.random.randint(43_000, 44_500)] for _ in range(self.width)]
+
+    def changes(self):
+        return [[self.pick([-0.1, 0, 0.05, 0.4])] for _ in range(self.width)]
+
+    def term(self):
+        return self.pick([1, 6, 12, 30])
+
     def years(self):
+        if self.function == "ON_LEVEL":
+            return self._line([2016, 2018, 2019, 2020, 2021, 2024, None], is_row=False)
         return self._line([0, 1, 2, 3, 0.25, 7.5, 30, None], is_row=False)
 
     def rate(self):
@@ -201,6 +216,8 @@ class Draws:
         return self.pick(["credibility", "Bayes"])
 
     def basis(self):
+        if self.function == "ON_LEVEL":
+            return self.pick(["Earned", "written"])
         return self.pick(["relative", "frequency", "Balanced"])
 
     def i(self):

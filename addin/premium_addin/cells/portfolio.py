@@ -79,12 +79,27 @@ class Portfolio:
         """The array without the portfolio's blank rows."""
         return per_row if self.rows is None else per_row[self.rows]
 
+    def beside(self, column: Block) -> Floats:
+        """A column's number for each row, less those of the blank rows."""
+        height, numbers = self.values.shape[0], column.numbers.ravel()
+        if not column.is_line or len(numbers) not in (height, height + self.values.top):
+            rule = f"needs a number beside each of the {height} rows of values"
+            raise InputError(column.argument, f"{rule}, found {len(numbers)}")
+        return self.kept(numbers[-height:])
+
     def times(self, times: Block | None) -> Floats | None:
         """A time for each period or for each value, less those of the blank rows."""
         if times is None:
             return self.periods
         numbers = times.numbers
         return self.kept(numbers) if numbers.shape == self.values.shape else numbers
+
+    def period_numbers(self) -> Floats | None:
+        """The headings' times, in steps of one period. Dates head the periods as days."""
+        if self.periods is None:
+            return None
+        known = self.periods[~np.isnan(self.periods)]
+        return np.asarray(np.round((self.periods - known[0]) / np.abs(np.diff(known)).min()))
 
     def by_group(
         self,

@@ -39,6 +39,12 @@ def word_or_number(argument: str, cells: Any) -> str | float:
         return word(argument, cell)
 
 
+def word_or_numbers(argument: str, cells: Any) -> str | float | Block:
+    rows = as_rows(argument, cells)
+    is_one_cell = len(rows) == len(rows[0]) == 1
+    return word_or_number(argument, cells) if is_one_cell else Block.read(argument, cells).data()
+
+
 def _one_cell(argument: str, cells: Any) -> Any:
     if is_omitted(cells):
         raise InputError(argument, "is required, but is blank")

@@ -11,6 +11,7 @@ from premium_addin.cells.results import Result, table
 from premium_addin.cells.text import is_blank
 from premium_core import InputError
 from premium_core.arrays import Floats
+from premium_core.checks import Choices
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,11 +38,14 @@ class Triangle:
         rows = np.flatnonzero(filled)
         with block.located(rows=rows):
             found = core.develop_claims(block.numbers[rows], tail)
+        columns = found.columns()
+        if item is not None and Choices("item", *columns, "Note", "Link")(item) == "Link":
+            return table({"Link": np.append(found.links, tail)}, item, may_be_blank={"Link"})
         labels = [
             block.cells[block.top + k][block.left - 1] if block.left else "" for k in rows.tolist()
         ]
         origins = [k + 1 if is_blank(text) else text for k, text in zip(rows, labels, strict=True)]
-        return table(found.columns() | {"Origin": origins}, item, filled=filled, note=found.note)
+        return table(columns | {"Origin": origins}, item, filled=filled, note=found.note)
 
 
 def _are_lags(row: Floats) -> bool:

@@ -42,7 +42,13 @@ from premium_addin.functions.credibility import (
     PREMIUM_BACKTEST,
     REGRESSION_CREDIBILITY,
 )
-from premium_addin.functions.preparation import CAP_CLAIMS, DEVELOP_CLAIMS, TREND_CLAIMS
+from premium_addin.functions.preparation import (
+    CAP_CLAIMS,
+    DEVELOP_CLAIMS,
+    ON_LEVEL,
+    TREND_CLAIMS,
+    TREND_FIT,
+)
 from premium_addin.functions.support import PREMIUM_ERRORS, PREMIUM_VERSION
 from premium_addin.functions.tariffs import TARIFF_FIT, TARIFF_PREMIUM
 
@@ -68,6 +74,7 @@ __all__ = [
     "INFLATED_CREDIBILITY",
     "INFLATED_FIT",
     "INFLATED_PMF",
+    "ON_LEVEL",
     "PARTIAL_CREDIBILITY",
     "PREMIUM_BACKTEST",
     "PREMIUM_ERRORS",
@@ -85,4 +92,5 @@ __all__ = [
     "TARIFF_FIT",
     "TARIFF_PREMIUM",
     "TREND_CLAIMS",
+    "TREND_FIT",
 ]

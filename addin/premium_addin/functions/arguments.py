@@ -10,10 +10,6 @@ Column = Annotated[
     str | None,
     ReadAs(word, "A column's heading, to get that column alone. Blank: the whole table."),
 ]
-ColumnOrNote = Annotated[
-    str | None,
-    ReadAs(word, 'A column\'s heading, to get that column alone, or "Note" for any warning.'),
-]
 Entry = Annotated[
     str | None,
     ReadAs(word, "A name from the result's list, to get that value alone. Blank: the whole list."),

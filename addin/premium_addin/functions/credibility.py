@@ -1,6 +1,7 @@
 """The credibility functions."""
 
-from typing import Annotated
+import re
+from typing import Annotated, Any
 
 import premium_core as core
 from premium_addin.cells import counts as count_cells
@@ -8,10 +9,12 @@ from premium_addin.cells.block import Block, Rows, as_rows, is_omitted
 from premium_addin.cells.claims import Claims
 from premium_addin.cells.portfolio import Portfolio
 from premium_addin.cells.results import Result, listing, table
-from premium_addin.cells.scalars import number, word, word_or_number
+from premium_addin.cells.scalars import number, word, word_or_number, word_or_numbers
 from premium_addin.functions.arguments import Column, Entry, Groups, Sizes
 from premium_addin.functions.declaration import Example, Family, ReadAs, Sample
+from premium_core import InputError
 from premium_core.checks import Choices
+from premium_core.preparation.trend_fit import FEWEST_PERIODS
 
 declare = Family("Credibility")
 
@@ -39,11 +42,11 @@ Weights = Annotated[
     ),
 ]
 Collective = Annotated[
-    str | float,
+    str | float | Block,
     ReadAs(
-        word_or_number,
+        word_or_numbers,
         'The collective mean: the groups\' means weighted by "credibility" (default) or by '
-        '"exposure", or a number of your own.',
+        '"exposure"; a number of your own; or a column with each row\'s manual rate.',
     ),
 ]
 Method = Annotated[
@@ -63,6 +66,33 @@ Times = Annotated[
 ]
 
 
+def _buhlmann_straub(
+    portfolio: Portfolio, collective: str | float | Block, **settings: Any
+) -> core.BuhlmannStraub:
+    if not isinstance(collective, Block):
+        return portfolio.apply(core.buhlmann_straub, collective=collective, **settings)
+    rates = portfolio.beside(collective)
+    with collective.located(rows=portfolio.rows, as_line=True):
+        return portfolio.apply(core.buhlmann_straub, collective=rates, **settings)
+
+
+def _is_note(item: str | None) -> bool:
+    """Whether the note is asked for. Looking for a trend takes longer than the premiums do."""
+    return item is not None and re.sub(r"[\s_-]", "", item).casefold() == "note"
+
+
+def _with_trend(note: str, portfolio: Portfolio) -> str:
+    """Add a warning if the periods' levels trend. A long list's rows need not be periods."""
+    if portfolio.values.shape[1] < FEWEST_PERIODS:
+        return note
+    try:
+        found = portfolio.apply(core.trend_fit, times=portfolio.period_numbers())
+    except InputError:  # too few periods have claims
+        return note
+    warning = f"The periods' levels trend by {found.trend:+.1%} a period: restate the values first."
+    return f"{note} {warning}".strip() if found.is_significant else note
+
+
 @declare(Example((*CARS, None, "Premium"), 505.6394547))
 def BS_CREDIBILITY(
     values: Values,
@@ -76,10 +106,9 @@ def BS_CREDIBILITY(
 ) -> Result:
     """Bühlmann–Straub premiums. A table: Group, Weight, Mean, Z, Premium, RMSE."""
     portfolio = Portfolio.read(values, weights, groups)
-    fit = portfolio.apply(
-        core.buhlmann_straub, collective=collective, method=method, within=within, between=between
-    )
-    return portfolio.by_group(fit.columns(), item, {"Mean"}, fit.note)
+    fit = _buhlmann_straub(portfolio, collective, method=method, within=within, between=between)
+    note = _with_trend(fit.note, portfolio) if _is_note(item) else ""
+    return portfolio.by_group(fit.columns(), item, {"Mean"}, note)
 
 
 @declare(Example((*CARS, None, "Between"), 26195.97219))
@@ -95,9 +124,8 @@ def BS_PARAMETERS(
 ) -> Result:
     """The Bühlmann–Straub structure parameters. A list: Collective, Exposure mean, Within,
     Between, Raw between, K, Groups, Observations, Note."""
-    fit = Portfolio.read(values, weights, groups).apply(
-        core.buhlmann_straub, collective=collective, method=method, within=within, between=between
-    )
+    portfolio = Portfolio.read(values, weights, groups)
+    fit = _buhlmann_straub(portfolio, collective, method=method, within=within, between=between)
     entries = {
         "Collective": fit.collective,
         "Exposure mean": fit.exposure_mean,
@@ -107,7 +135,7 @@ def BS_PARAMETERS(
         "K": fit.k,
         "Groups": fit.groups,
         "Observations": fit.observations,
-        "Note": fit.note,
+        "Note": _with_trend(fit.note, portfolio) if item is None or _is_note(item) else "",
     }
     return listing(entries, item)
 

@@ -24,6 +24,8 @@ def sample_ranges() -> dict[str, list[list[Any]]]:
         "claim_classes": [[float(c) if c.isdigit() else c for c in counts.columns]],
         "policy_counts": counts.values[:1].tolist(),
         "triangle": [[100.0, 160.0, 176.0], [110.0, 155.0, ""], [120.0, "", ""]],
+        "change_dates": [[40360.0], [40544.0], [41000.0]],  # 2010-07-01, 2011-01-01, 2012-04-01
+        "rate_changes": [[0.05], [0.1], [-0.01]],
         "cell_factors": [["Age", "Area"], *([age, area] for age in "AB" for area in "NS")],
         "cell_frequency": [["Frequency"], [0.1], [0.2], [0.2], [0.3]],
         "cell_exposure": [["Exposure"], [400.0], [100.0], [100.0], [100.0]],

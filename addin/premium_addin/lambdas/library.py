@@ -13,13 +13,14 @@ from premium_addin.functions.declaration import DECLARED, Argument, WorksheetFun
 PREFIX = "PREM."
 
 # In the order in which a reviewer meets them.
-_FILES = "credibility", "amounts", "counts", "arguments", "labels", "numerics"
+_FILES = "credibility", "amounts", "counts", "preparation", "arguments", "labels", "numerics"
 _DEFINITION = re.compile(r"((?://.*\n)*)(_?PREM\.\w+) = (.*(?:\n .*)*)")
 _READERS: dict[object, str] = {
     scalars.number: "_PREM.NUMBER",
     scalars.whole_number: "_PREM.NUMBER",
     scalars.word: "_PREM.WORD",
     scalars.word_or_number: "_PREM.WORD_OR_NUMBER",
+    scalars.word_or_numbers: "_PREM.WORD_OR_NUMBERS",
 }
 _RESERVED = "r", "c"  # Excel takes these for a row and a column
 

@@ -119,6 +119,12 @@ class Calendar:
         """The first day of a month that is counted as by `month`."""
         return self.day(month // 12, month % 12 + 1)
 
+    def in_years(self, day: float) -> float:
+        """The start of a day as a number of years, in which each month is a twelfth."""
+        month = self.month(day)
+        first, following = self.first_day(month), self.first_day(month + 1)
+        return (month + (day - first) / (following - first)) / 12
+
     def text(self, day: float) -> str:
         pattern = "{}/{:02}/{:02}" if self.is_solar else "{}-{:02}-{:02}"
         return pattern.format(*self.date(day)[:3])
