@@ -113,20 +113,22 @@ def up_to_last(marked: Mask) -> Mask:
     return np.logical_or.accumulate(marked[:, ::-1], axis=1)[:, ::-1]
 
 
-def chain_ladder(amounts: Floats, tail: float = 1.0) -> Development:
-    """Develop a checked triangle to ultimate.
-
-    Each link ratio uses the origins that are known at both of its lags.
-    """
+def link_ratios(amounts: Floats) -> Floats:
+    """Each lag's link to the next, over the origins that are known at both. NaN if none shows."""
     known = ~np.isnan(amounts)
     paired = known[:, :-1] & known[:, 1:]
     earlier, later = (
         finite(part.sum(axis=0, where=paired)) for part in (amounts[:, :-1], amounts[:, 1:])
     )
     is_shown = (earlier > 0) & (later > 0)
-    links = np.divide(later, earlier, out=np.full(len(later), np.nan), where=is_shown)
+    return np.asarray(np.divide(later, earlier, out=np.full(len(later), np.nan), where=is_shown))
+
+
+def chain_ladder(amounts: Floats, tail: float = 1.0) -> Development:
+    """Develop a checked triangle to ultimate."""
+    known, links = ~np.isnan(amounts), link_ratios(amounts)
     last = amounts.shape[1] - 1 - known[:, ::-1].argmax(axis=1)
-    if (lacking := np.flatnonzero(~is_shown & (np.arange(len(links)) >= last.min()))).size:
+    if (lacking := np.flatnonzero(np.isnan(links) & (np.arange(len(links)) >= last.min()))).size:
         lag = int(lacking[-1]) + 1
         rule = f"has no link from lag {lag} to lag {lag + 1}: its sums at both must be above 0"
         raise InputError("triangle", rule)

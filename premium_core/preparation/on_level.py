@@ -57,8 +57,9 @@ def on_level(
     """
     starts = as_floats("years", years)
     refuse_where("years", ~np.isfinite(starts), "must be a finite number", starts)
-    term = number("term", term, above=0) / 12 if BASES(basis) == "earned" else 0.0
-    return parallelogram(starts, starts + 1, *read_changes(dates, changes), term)
+    months = number("term", term, above=0)
+    span = months / 12 if BASES(basis) == "earned" else 0.0
+    return parallelogram(starts, starts + 1, *read_changes(dates, changes), span)
 
 
 def read_changes(dates: ArrayLike, changes: ArrayLike) -> tuple[Floats, Floats]:

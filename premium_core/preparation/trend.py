@@ -120,12 +120,3 @@ def portfolio_trend(amounts: Floats, sizes: Floats, risk: Integers, time: Intege
     if np.abs(centred).max(initial=0) < _ROUNDING_TIME:
         return None
     return math.expm1(float((w * centred) @ logs / (w @ centred**2)))
-
-
-def growth_per_period(levels: Floats, weights: Floats, times: Floats) -> float | None:
-    """The trend of a portfolio's level of claims. None unless two periods have claims."""
-    is_used = (levels > 0) & (weights > 0)
-    if np.count_nonzero(is_used) < 2:
-        return None
-    slope = np.polyfit(times[is_used], np.log(levels[is_used]), 1, w=np.sqrt(weights[is_used]))[0]
-    return math.expm1(float(slope))

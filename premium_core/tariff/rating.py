@@ -188,9 +188,10 @@ def promising_interactions(policies: Policies, fits: dict[str, Tariff]) -> list[
     They are judged on the first fit, which is the frequency if there is one.
     """
     name, fit = next(iter(fits.items()))
-    if not fit.dispersion > 0:
-        return []
     (values, weights, power), fitted = policies.responses()[name], policies.spread(fit.relativity)
+    # A perfect fit leaves a dispersion of rounding errors, against which any other would count.
+    if not fit.dispersion > 0 or np.allclose(values[weights > 0], fitted[weights > 0], atol=0):
+        return []
     information = weights * fitted ** (2 - power) / fit.dispersion
     factors = [factor for factor in policies.factors if factor.name != policies.model.period]
     found = promising(factors, weights, information, information * (values / fitted - 1))

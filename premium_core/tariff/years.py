@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from premium_core.arrays import Floats
+from premium_core.arrays import Floats, Integers
 from premium_core.checks import finite
-from premium_core.preparation.trend import growth_per_period
 from premium_core.tariff.factors import Factor
 from premium_core.tariff.rating import Policies, product
 from premium_core.tariff.result import Tariff
@@ -20,8 +19,7 @@ class Years:
     """The periods of the data, and what is known of their development and trend."""
 
     period: Factor  # in time order
-    times: Floats  # of its levels, in periods
-    developed: Floats  # the share of each one's claims that is known
+    times: Integers  # of its levels, in periods
     to_next: Floats | None  # what restates each one's known claims; None keeps the latest level
 
 
@@ -40,14 +38,11 @@ def with_years(policies: Policies, years: Years) -> Policies:
     )
 
 
-def suggested_trend(fits: dict[str, Tariff], years: Years) -> float | None:
-    """Estimate the growth per period from the periods' relativities.
-
-    It is therefore net of any change in the mix of policies.
-    """
-    rows, first = slice(1, len(years.times) + 1), next(iter(fits.values()))
-    levels = np.where(first.observed[rows] > 0, product(fits)[rows] / years.developed, 0.0)
-    return growth_per_period(levels, first.weight[rows] * years.developed, years.times)
+def known_levels(fits: dict[str, Tariff], years: Years, count: int) -> Floats:
+    """The level of the known claims at each of `count` times, net of the mix of policies."""
+    rows, first, levels = slice(1, len(years.times) + 1), next(iter(fits.values())), np.zeros(count)
+    levels[years.times] = np.where(first.observed[rows] > 0, product(fits)[rows], 0.0)
+    return levels
 
 
 def for_next_year(

@@ -15,6 +15,7 @@ from typer.testing import CliRunner
 
 from premium_addin.cli import app
 
+ADVICE = "The data suggest a trend", "The suggested trend", "The Premium is a loss ratio"
 DATA, PARTS = Path(__file__).parents[1] / "data", 2
 
 
@@ -28,6 +29,11 @@ def cells(printed):
             return cell
 
     return [list(map(read, row)) for row in csv.reader(io.StringIO(printed))]
+
+
+def without_advice(notes):
+    """The suggested trend has gained limits, and advice changes no premium."""
+    return sorted(note for note in notes if not note.startswith(ADVICE))
 
 
 @pytest.mark.parametrize("part", range(PARTS))
@@ -47,7 +53,8 @@ def test_no_command_changes_or_meets_a_refusal(release, part, tmp_path, monkeypa
         assert printed == cells(command["printed"]), command["arguments"]
         notes, _, table = done.stderr.partition("\nReconciliation")
         if "notes" in command:
-            assert sorted(notes.splitlines()) == command["notes"], command["arguments"]
+            found, before = (without_advice(x) for x in (notes.splitlines(), command["notes"]))
+            assert found == before, command["arguments"]
         if "reconciliation" in command:
             lines = [" ".join(line.split()) for line in table.splitlines()[2:]]
             assert lines == command["reconciliation"], command["arguments"]

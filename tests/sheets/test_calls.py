@@ -103,7 +103,7 @@ def test_a_stale_fit_past_the_limit_does_not_ask_for_the_addin(monkeypatch, with
 
 
 def test_formulas_past_the_limit_are_still_checked_before_they_are_written(monkeypatch):
-    monkeypatch.setattr(credibility.calculation, "_X", "(1+INDEX(claims,@no,0))")
+    monkeypatch.setattr(credibility.calculation, "ROW", "(1+INDEX({},@no,0))")
     with pytest.raises(InputError, match="Differs from BS_CREDIBILITY by up to"):
         with_limit(monkeypatch, 30, "car_groups")
 

@@ -234,7 +234,7 @@ def test_a_result_too_large_for_a_sheet_is_refused():
 
 
 def test_a_workbook_whose_formulas_disagree_with_the_core_is_not_written(monkeypatch):
-    monkeypatch.setattr(credibility.calculation, "_X", "(1+INDEX(claims,@no,0))")
+    monkeypatch.setattr(credibility.calculation, "ROW", "(1+INDEX({},@no,0))")
     with pytest.raises(core.InputError, match="Differs from BS_CREDIBILITY by up to"):
         templates.build("car_groups")
 
@@ -271,4 +271,4 @@ def test_a_whole_workbook_prints_as_a_short_report(bare_calc, tmp_path, name):
     bare_calc.open(tmp_path / "a.xlsx")
     bare_calc.save(tmp_path / "a.pdf")
     pages = re.findall(rb"/Type\s*/Page\b", (tmp_path / "a.pdf").read_bytes())
-    assert 4 <= len(pages) <= 9
+    assert 4 <= len(pages) <= 11

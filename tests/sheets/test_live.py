@@ -242,7 +242,8 @@ def test_loadings_of_exactly_100_percent_are_refused(without_addin):
 def test_the_premium_reads_as_the_formula_does(in_bare_calc):
     book = in_bare_calc.load(template("car_groups"))
     assert book.get("Premiums!E4:G4") == [["Own mean", "Z", "Premium"]]
-    assert book.formula("premiums") == '=IF($F5="","",$F5*$E5+(1-$F5)*collective_mean)'
+    collective = 'IF(collective="manual",INDEX(manual_rates,$B5),collective_mean)'
+    assert book.formula("premiums") == f'=IF($F5="","",$F5*$E5+(1-$F5)*{collective})'
 
 
 def test_a_group_is_inserted(in_bare_calc):

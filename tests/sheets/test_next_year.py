@@ -22,15 +22,15 @@ def test_one_risk_is_live(without_addin, premium, tmp_path):
     assert book.text("premium") == approx(claims / 2950)
     assert "today's rates" in book.text("status")
     book.set(fixed_expense=0.05, commission=0.2, profit=0.05)
-    assert book.text("rate_change") == approx((claims / 2950 + 0.05) / 0.75 - 1)
-    book.put("Premium!C14", [["2024", 2000, 300, 0.25]])
+    assert book.text("rate_change") == approx(((claims + 450 * 1.1) / 3700 + 0.05) / 0.75 - 1)
+    book.put("Periods!C10", [["2024", 2000, 300, 0.25]])
     assert book.text("premium") == approx((claims + 300) * 1.1 / 3450)
     book.set(weight_is_premium="no")
     assert (book.text("rate_change"), book.errors()) == ("", {})
     for row in (["2024", 2000, "300", 0.25], ["2024", 2000, 300, ""], ["2024", -1, 300, 1]):
-        book.put("Premium!C14", [row])
+        book.put("Periods!C10", [row])
         assert book.text("premium") == ""
-        assert book.text("status").startswith("No premium.")
+        assert book.text("status").startswith("No premiums.")
 
 
 def test_one_risk_is_trended_as_far_ahead_as_asked(without_addin, premium, tmp_path):
@@ -46,9 +46,9 @@ def test_one_risks_table_develops_and_trends_each_period(premium, tmp_path):
     table = "Year,Earned premium,Incurred\n2022,1200,660\n2023,1500,450\n"
     options = "--group", "none", "--trend", "10%", "--developed", "2023=50%"
     cells = stored(written(premium, tmp_path, table, *options))
-    last = {cells["Premium", 10, k]: cells["Premium", 12, k] for k in range(7, 11)}
+    last = {cells["Premium", 11, k]: cells["Premium", 13, k] for k in range(5, 9)}
     assert last == approx(
-        {"Ultimate claims": 900, "Loss ratio, or rate": 0.6, "Trend factor": 1.1, "Trended": 0.66}
+        {"Ultimate claims": 900, "Loss ratio, or rate": 0.6, "Price × trend": 1.1, "Restated": 0.66}
     )
 
 

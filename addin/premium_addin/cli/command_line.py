@@ -24,7 +24,7 @@ class Command(NamedTuple):
         # bootstrap.py says how it was started, since its users may have no `premium` on their path.
         program, file = os.environ.get("PREMIUM_COMMAND", "premium"), str(self.file)
         flags = {name: given for name, given in self.other_flags.items() if given}
-        flags |= options.written() | dict(blanks or {})
+        flags |= options.as_written() | dict(blanks or {})
         return " ".join(
             [program, "price", quoted(f"./{file}" if file[0] == "-" else file), *words(flags)]
         )

@@ -54,7 +54,7 @@ def filled_settings(options: Options) -> dict[str, Any]:
         mark = "; " if DECLARED[name].values.is_repeated else ", "
         return mark.join(given) if isinstance(given, list) else given
 
-    written, offered = options.written(), settings(options.model)
+    written, offered = options.as_written(), settings(options.model)
     return {
         setting.label: cell(name, written[name])
         for name, setting in offered.items()

@@ -1,6 +1,7 @@
 """Refit: a tariff's overrides are held, and the rest is fitted again around them."""
 
 from pathlib import Path
+from typing import Any
 
 from premium_addin import pricing
 from premium_addin.cells.block import Rows
@@ -11,14 +12,16 @@ from premium_addin.notes import Check, Note
 from premium_addin.options import NO_COLUMN, Options, recipe
 from premium_addin.options.recipe import Recipe, Source
 from premium_addin.pricing import recipes
-from premium_addin.quoting.saved_tariff import SHEETS, SavedTariff, cell_beside, is_false
+from premium_addin.quoting.saved_tariff import PERIODS, SHEETS, SavedTariff, cell_beside, is_false
 from premium_addin.reading import inputs
 from premium_addin.reading.inputs import Inputs
 from premium_addin.reading.sources.sheet import Sheet, columns_of
 from premium_addin.reading.tables.header import Header
 from premium_addin.reading.tables.table import Table
 from premium_addin.sheets.audit.addin import AS_DELIVERED
+from premium_addin.sheets.restating.periods import CAP
 from premium_addin.sheets.role_sheet import Place
+from premium_addin.sheets.tariff.record import PERIOD
 from premium_core import InputError
 from premium_core.tariff.interactions import split_name
 
@@ -30,7 +33,7 @@ def run(book: str, sheets: OpenSheets) -> bytes:
     """Return a new workbook for the tariff in the open workbook `book`."""
     rows = {
         name: sheets.of_workbook(book, name)
-        for name in (*SHEETS, "Stored", "Policies", recipe.SHEET)
+        for name in (*SHEETS, PERIODS, "Stored", "Policies", recipe.SHEET)
     }
     if not all(rows[name] for name in SHEETS):
         raise InputError("", "Refit is for a tariff's workbook. Turn to one first.")
@@ -51,6 +54,9 @@ def run(book: str, sheets: OpenSheets) -> bytes:
         raise InputError(
             "", "This workbook has neither its policies nor a recipe. Price them again."
         )
+
+    if saved.periods and (options.period or options.needs_periods):
+        options = options.changed(saved.periods.options())
 
     # A base level, a group or an interaction cannot be held in the fit, so its override stays one.
     factors = {label_key(name) for name in options.factors}
@@ -116,7 +122,8 @@ def _of_source(stored: Recipe, sheets: OpenSheets) -> Inputs:
 def _of_policies_sheet(rows: Rows, saved: SavedTariff, stored: Options) -> tuple[Inputs, Options]:
     """Return the Policies sheet as the data, and the options to refit it.
 
-    Only the model's options are kept: these rows are already filtered, capped, banded and restated.
+    Only the model's options are kept: these rows are already filtered and banded.
+    Before release 1.3, their claims were restated too.
     """
     names = list(saved.rates.relativities)
     top = next((k for k, row in enumerate(rows) if set(names) <= set(map(label_text, row))), None)
@@ -129,9 +136,13 @@ def _of_policies_sheet(rows: Rows, saved: SavedTariff, stored: Options) -> tuple
     }
     if given["weight"] == NO_COLUMN:  # a tariff of severity alone is weighted by its counts
         given |= {"weight": given["count"], "count": NO_COLUMN}
+    restating: dict[str, Any] = {"total": [given["total"], CAP]} if CAP in headings else {}
+    if PERIOD in headings:
+        restating |= {"period": PERIOD} | stored.given("as_at")
     options = Options("tariff").changed(
         stored.given("power", "base", "rising", "falling", "fixed")
         | given
+        | restating
         | {
             "fit": "credibility" if saved.has_credibility else "glm",
             "factors": [name for name in names if name not in (*pairs, *saved.rates.groups)]

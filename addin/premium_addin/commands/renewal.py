@@ -2,7 +2,7 @@
 
 from premium_addin.commands.open_sheets import Cells, OpenSheets, workbook_of
 from premium_addin.quoting import files, impact, rating
-from premium_addin.quoting.saved_tariff import SHEETS, SavedTariff, refuse_if_invalid
+from premium_addin.quoting.saved_tariff import PERIODS, SHEETS, SavedTariff, refuse_if_invalid
 from premium_addin.reading.sources.sheet import Sheet, columns_of
 from premium_addin.reading.tables.table import Table
 from premium_addin.sheets import renewal_form
@@ -36,8 +36,10 @@ def _policies(cells: Cells, tariff: SavedTariff | None = None) -> Table:
 def _tariff(name: str, sheets: OpenSheets) -> SavedTariff:
     """Read the tariff from the whole workbook if it is a tariff's, or else from this sheet."""
     chosen, book = sheets.cells(Place(name)).rows, workbook_of(name)
-    found = {sheet: rows for sheet in SHEETS if (rows := sheets.of_workbook(book, sheet))}
-    if len(found) < len(SHEETS) or not name.endswith(tuple(f"]{sheet}" for sheet in SHEETS)):
+    found = {
+        sheet: rows for sheet in (*SHEETS, PERIODS) if (rows := sheets.of_workbook(book, sheet))
+    }
+    if not found.keys() >= set(SHEETS) or not name.endswith(tuple(f"]{sheet}" for sheet in found)):
         return SavedTariff.of_table(chosen, name)
     refuse_if_invalid(sheets.of_workbook(book, "Checks") or [], book)
     return SavedTariff.of_workbook(found, book)

@@ -22,6 +22,11 @@ from premium_addin.sheets import role_sheet
 from premium_addin.sheets.role_sheet import Form, FormPrompts, OpenQuestion, Place
 from premium_core import InputError
 
+_WHICH_DAY = (
+    'On what day do the new rates start? Enter it beside "Effective", under the settings. Or enter '
+    '1 beside "Ahead", which is half a year short for annual policies sold through next year.'
+)
+
 
 class _Unconfirmed(Exception):
     """Stops a pricing whose columns the user must see first."""
@@ -100,7 +105,7 @@ class Pricing:
 
         def confirm(reading: Reading) -> bool:
             self._reading = reading
-            if asks_anyway or reading.mapping.guesses():
+            if asks_anyway or reading.mapping.guesses() or _lacks_date(reading):
                 raise _Unconfirmed(reading)
             return False
 
@@ -183,6 +188,7 @@ class Pricing:
             )
         if reading:
             warnings += map(str, checks_asked(reading.portfolio.notes))
+            warnings += [_WHICH_DAY] if _lacks_date(reading) else []
         prompts = FormPrompts(
             questions=[*(OpenQuestion(text, {}) for text in warnings), *map(_on_form, questions)],
             figures=consequences(reading) if reading else [],
@@ -209,6 +215,14 @@ def _source_of(data: Cells, claims: Cells | None) -> Source:
         hashlib.sha256(repr(one.rows).encode()).hexdigest() if one else "" for one in (data, claims)
     ]
     return Source("", digests[0], digests[1], *data.place, *(claims.place if claims else ()))
+
+
+def _lacks_date(reading: Reading) -> bool:
+    """Whether claims are to be trended, and the user has not said how far."""
+    options, timeline = reading.options, reading.portfolio.timeline
+    is_trended = options.trend is not None and options.model != "ebayes"
+    is_open = options.effective is None and options.ahead is None
+    return is_trended and is_open and bool(timeline and timeline.periods)
 
 
 def _suggests_listing(refusal: InputError) -> bool:

@@ -97,7 +97,7 @@ def TREND_FIT(
     return listing(entries, item)
 
 
-@declare(Example((2011, Sample("change_dates"), Sample("rate_changes")), 1.043055871))
+@declare(Example((2011, Sample("change_dates"), Sample("rate_changes")), 1.0430558714))
 def ON_LEVEL(
     years: Annotated[Block, ReadAs(numbers, "A calendar year, or a range of them.")],
     dates: Annotated[

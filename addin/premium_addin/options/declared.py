@@ -35,13 +35,14 @@ from premium_core.tariff.model import FITS
 
 _WITH_EXPOSURE = "credibility", "bonus-malus", "tariff"
 _WITH_AMOUNTS = "credibility", "robust", "ebayes", "tariff"
+_WITH_PREMIUMS = "credibility", "tariff"
 _WITH_FACTORS = "bonus-malus", "tariff"
 
 _INPUT = Section("Input")
 _COLUMNS = Section("Columns, by heading or number, or none")
 _DATES = Section("Dates")
 _ROWS = Section("Rows and claims")
-_YEARS = Section("To next year's level", ("credibility", "tariff"))
+_YEARS = Section("To next year's level", _WITH_AMOUNTS)
 _CREDIBILITY = Section("--model credibility", ("credibility",), needs_data=False)
 _ROBUST = Section("--model robust", ("robust",), needs_data=False)
 _EBAYES = Section("--model ebayes", ("ebayes",), needs_data=False)
@@ -128,6 +129,12 @@ class Options:
             "tariff": "Exposure",
         },
     )
+    written: str | None = _COLUMNS(
+        Column(),
+        "The premium for a row's whole term, which is earned day by day.",
+        models=_WITH_PREMIUMS,
+        roles=_role("Written premium", "experience", "tariff"),
+    )
     policy: tuple[str, ...] = _COLUMNS(
         Columns(),
         "The policy numbers. Repeat it for a key of several columns.",
@@ -207,15 +214,31 @@ class Options:
     trend: float | None = _YEARS(
         Number(bounds={"above": -1}),
         "The claims' growth per period, as 0.05 or 5%. Default: none; for ebayes, fitted.",
-        models=("credibility", "ebayes", "tariff"),
         needs_data=False,
     )
+    index: PairList = _YEARS(
+        Pairs("PERIOD=LEVEL", example="2024=112"),
+        "A period's price level, as 2024=112: for each period, and the next. May be repeated.",
+    )
+    effective: str | None = _YEARS(
+        Date(), "The day on which the new rates start. The trend then runs between dates."
+    )
     ahead: float | None = _YEARS(
-        Number("N"), "How many periods after the last one to trend to. Default 1."
+        Number("N"), "Without that day, how many periods after the last one to price. Default 1."
     )
     developed: PairList = _YEARS(
         Pairs("PERIOD=SHARE", example="2024=70%"),
         "The share of a period's claims that is known, as 2024=70%. May be repeated.",
+        models=_WITH_PREMIUMS,
+    )
+    past_change: PairList = _YEARS(
+        Pairs("DATE=X", example="2024-07-01=8%"),
+        "A past rate change, as 2024-07-01=8%, to put premiums at today's rates. May be repeated.",
+        models=_WITH_PREMIUMS,
+    )
+    term: float | None = _YEARS(
+        Number("MONTHS", bounds={"above": 0, "at_most": 120}),
+        "The policies' term in months. Default 12.",
     )
     pool_periods: bool = _YEARS(
         Switch(),
@@ -226,6 +249,11 @@ class Options:
     collective: str | float | None = _CREDIBILITY(
         NumberOrWord(offered=buhlmann.COLLECTIVES.words),
         "The collective premium: credibility (default), exposure or a number.",
+    )
+    manual_rate: str | None = _CREDIBILITY(
+        Column(),
+        "Each group's manual rate, to take as its collective premium.",
+        roles=_role("Manual rate", "experience"),
     )
     method: str | None = _CREDIBILITY(
         WordByModel(
@@ -347,15 +375,21 @@ class Options:
 
     @property
     def is_restating(self) -> bool:
-        """Whether past periods' claims are to be trended or developed."""
-        return self.trend is not None or bool(self.developed)
+        """Whether past periods' claims are to be trended, indexed or developed."""
+        return self.trend is not None or bool(self.index or self.developed)
+
+    @property
+    def needs_periods(self) -> bool:
+        """Whether some option cannot be followed unless the periods are kept apart."""
+        by_parallelogram = bool(self.past_change) and not self.columns("written")
+        return self.is_restating or self.effective is not None or by_parallelogram
 
     def given(self, *names: str) -> dict[str, Any]:
         """The options that differ from their defaults: among `names`, or among all."""
         values = {name: getattr(self, name) for name in names or DECLARED}
         return {name: value for name, value in values.items() if not _is_default(name, value)}
 
-    def written(self) -> dict[str, Written]:
+    def as_written(self) -> dict[str, Written]:
         """The given options, in the form in which a recipe saves them."""
         return {name: DECLARED[name].values.written(value) for name, value in self.given().items()}
 

@@ -37,7 +37,7 @@ class Recipe:
         """The recipe as TOML. Paths are relative to `folder`, so the files can move together."""
         import tomli_w
 
-        options = {"model": self.options.model} | self.options.written()
+        options = {"model": self.options.model} | self.options.as_written()
         source = {key: value for key, value in vars(self.source).items() if value}
         if self.options.claims and self.source.file:
             options["claims"] = _path_from(folder, self.options.claims)

@@ -10,9 +10,10 @@ from premium_addin.notes import option_of
 from premium_addin.options.declared import DECLARED, Options
 from premium_core import InputError
 
-# The first option of each pair needs the second.
-_NEEDS = (
-    ("ahead", "trend"),
+# The first option of each line needs one of the others.
+_NEEDS: tuple[tuple[str, ...], ...] = (
+    ("ahead", "trend", "index"),
+    ("term", "effective", "past_change"),
     ("match", "claims"),
     ("loss_date", "claims"),
     ("end", "start"),
@@ -23,6 +24,11 @@ _EITHER_OR = (
     ("lag", "developed"),
     ("pool_periods", "trend"),
     ("pool_periods", "developed"),
+    ("pool_periods", "index"),
+    ("pool_periods", "effective"),
+    ("ahead", "effective"),
+    ("written", "weight"),
+    ("collective", "manual_rate"),
     ("value", "total"),
     ("value", "less"),
     ("start", "years"),
@@ -46,9 +52,9 @@ def checked(options: Options, named: Callable[[str], str] = option_of) -> Option
         needs += [("band", "factors"), ("period", "claims")]
     if "claims" in in_use:
         needs.append(("value", "count"))
-    for name, needed in needs:
-        if name in in_use and needed not in in_use:
-            raise InputError(named(name), f"needs {named(needed)}")
+    for name, *needed in needs:
+        if name in in_use and in_use.isdisjoint(needed):
+            raise InputError(named(name), f"needs {' or '.join(map(named, needed))}")
     for pair in (*_EITHER_OR, *_EITHER_OR_BY_KIND[options.kind]):
         if in_use.issuperset(pair):
             raise InputError("", f"give {' or '.join(map(named, pair))}, not both")

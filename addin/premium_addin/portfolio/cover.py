@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from premium_addin.options import Options
+from premium_addin.portfolio import premiums
 from premium_addin.portfolio.model import Exposures, Portfolio
 from premium_addin.pricing_data.reconciliation import Tally
 from premium_addin.reading.mapping import GuessedSetting
 from premium_addin.reading.tables.columns import Labels
 from premium_addin.timeline.dates import Calendar, CalendarYears
 from premium_core import InputError
-from premium_core.arrays import Floats, ratio
+from premium_core.arrays import Floats, ratio, sums
 
 _LONGEST_COVER = 100 * 366  # in days; a later end stands for "still in force"
 _ROWS_SAMPLED = 5000
@@ -27,10 +28,13 @@ def earn(portfolio: Portfolio, options: Options) -> Portfolio:
     is_covered = _is_end_covered(start, end, portfolio, options)
     last = end if is_covered else end - 1
     if (is_open := np.isnan(last) | (last - start > _LONGEST_COVER)).any():
-        if dates.as_at is None:
+        if dates.as_at is None or exposures.premium is not None:
             reason = f"{np.count_nonzero(is_open):,} row(s) have no end of cover"
             name = portfolio.mapping.table.name
-            raise InputError("", f"{name}: {reason}, so an as-at date is needed")
+            why = "an as-at date is needed"
+            if exposures.premium is not None:
+                why = "their written premium cannot be earned"
+            raise InputError("", f"{name}: {reason}, so {why}")
         last = np.where(is_open, dates.as_at, last)
     earned_to = last if dates.as_at is None else np.minimum(last, dates.as_at)
     years = CalendarYears(dates.calendar, start.min(), max(start.max(), last.max()))
@@ -49,7 +53,7 @@ def earn(portfolio: Portfolio, options: Options) -> Portfolio:
             f" An end date is {'the last day' if is_covered else 'the day after the end'} of cover."
         )
     portfolio.notes.append(said)
-    return replace(portfolio, exposures=earned)
+    return replace(portfolio, exposures=premiums.earn_written(earned, last, portfolio, options))
 
 
 def _is_end_covered(start: Floats, end: Floats, portfolio: Portfolio, options: Options) -> bool:
@@ -89,6 +93,8 @@ def by_calendar_year(exposures: Exposures, calendar: Calendar) -> Exposures:
     parts = replace(exposures, start=None, end=None).at(policy)
     if parts.stated_count is not None:
         parts = replace(parts, stated_count=parts.stated_count * ratio(size, parts.size))
+    days = np.maximum(end - start + 1, 0)
+    parts = parts.with_premiums_times(ratio(days, sums(policy, days)[policy]))
     parts = replace(parts, start=start, end=end, size=size, rows=rows)
     return parts.with_labels("period", Labels.numbered(year, years.names))
 

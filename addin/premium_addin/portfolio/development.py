@@ -1,6 +1,7 @@
 """Claims by lag, developed by the chain ladder to one record for each group and origin."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,12 +10,13 @@ from premium_addin.notes import Check, RefusalWithSuggestion, SuggestedSetting
 from premium_addin.options import Options
 from premium_addin.portfolio.model import NO_EXPERIENCE, Claims, Portfolio
 from premium_addin.pricing_data.reconciliation import Tally
+from premium_addin.pricing_data.restatement import Triangle
 from premium_addin.reading.tables.columns import Labels
 from premium_addin.timeline.axis import Timeline, months_completed
 from premium_addin.timeline.lags import read_lags
 from premium_core import InputError
-from premium_core.arrays import Floats, Integers, Mask, combined, sums
-from premium_core.preparation.development import chain_ladder, up_to_last
+from premium_core.arrays import Floats, Integers, Mask, combined, ratio, sums
+from premium_core.preparation.development import Development, chain_ladder, up_to_last
 
 REPEATED = "repeated at other lags"
 _LINKS_SHOWN = 20
@@ -67,13 +69,14 @@ def _with_one_exposure_for_each_origin(portfolio: Portfolio) -> Portfolio:
     else:
         latest = np.minimum(latest, 1.0)
     portfolio = portfolio.merged(cell)
+    merged = portfolio.exposures.with_premiums_times(ratio(latest, portfolio.exposures.size))
     amounts = claims.totals if claims.amount is None else claims.amount
     if claims.average is not None:  # its row may have lacked the exposure
         amounts = claims.average * latest[portfolio.claims.owners]
         portfolio.ledger.leave_out_claims(REPEATED, claims.totals.sum() - np.nansum(amounts))
     return replace(
         portfolio,
-        exposures=replace(portfolio.exposures.with_labels("lag", None), size=latest),
+        exposures=replace(merged.with_labels("lag", None), size=latest),
         claims=portfolio.claims.with_amounts(amounts).at(~np.isnan(amounts)),
     )
 
@@ -126,13 +129,34 @@ def _without_padding(portfolio: Portfolio) -> Claims:
     return claims.at(~is_future).with_labels("lag", claims.lag.taken(~is_future))
 
 
-def develop(portfolio: Portfolio, options: Options) -> Portfolio:
-    """Leave each group and origin its latest claims, and the share of them that is known."""
+class _Triangles(NamedTuple):
+    """Cumulative amounts, with a row for each exposure that is priced. NaN is not yet known."""
+
+    amounts: Floats
+    is_priced: Mask  # of the exposures
+    lags: Integers  # those that have a column
+
+    def chain_ladder(self, portfolio: Portfolio) -> Development:
+        try:
+            return chain_ladder(self.amounts)
+        except InputError as refusal:
+            raise _odd_valuation(portfolio) or refusal from None
+
+    @property
+    def latest_lags(self) -> Integers:
+        return np.asarray(up_to_last(~np.isnan(self.amounts)).sum(axis=1) - 1)
+
+    @property
+    def latest(self) -> Floats:
+        return self.amounts[np.arange(len(self.amounts)), self.latest_lags]
+
+
+def _triangles(portfolio: Portfolio, options: Options, figures: Floats) -> _Triangles:
+    """Lay out a figure for each record of the claims."""
     claims, size = portfolio.claims, portfolio.exposures.size
-    if claims.lag is None:
-        return portfolio
+    assert claims.lag is not None
     shape, origin = (len(size), len(claims.lag.texts)), _origins(portfolio)
-    amounts = _grid(claims.owners, claims.lag.codes, claims.totals, shape)
+    amounts = _grid(claims.owners, claims.lag.codes, figures, shape)
     is_known = _grid(claims.owners, claims.lag.codes, np.ones(len(claims)), shape) > 0
     if not claims.is_cumulative:
         amounts = amounts.cumsum(axis=1)
@@ -144,18 +168,37 @@ def develop(portfolio: Portfolio, options: Options) -> Portfolio:
         np.logical_or.at(is_valued, origin, is_known)
         is_known = is_valued[origin]
     elif holes := np.count_nonzero(up_to_last(is_known) & ~is_known & is_known.any(axis=0)):
-        said = f"{holes:,} amount(s) are missing before a later lag. The links skip them."
-        portfolio.notes.append(Check(said))
+        check = Check(f"{holes:,} amount(s) are missing before a later lag. The links skip them.")
+        if check not in portfolio.notes:
+            portfolio.notes.append(check)
     if not (is_priced := (size > 0) & is_known.any(axis=1)).any():
         raise InputError("", "no period has both claims and an exposure")
     seen = np.flatnonzero(is_known[is_priced].any(axis=0))
-    try:
-        found = chain_ladder(np.where(is_known, amounts, np.nan)[is_priced][:, seen])
-    except InputError as refusal:
-        raise _odd_valuation(portfolio) or refusal from None
+    return _Triangles(np.where(is_known, amounts, np.nan)[is_priced][:, seen], is_priced, seen)
+
+
+def ultimate(portfolio: Portfolio, options: Options, figures: Floats) -> float:
+    """What a figure for each record of the claims comes to, developed and at one price level."""
+    restatement, place = portfolio.restatement, portfolio.exposures.place
+    assert restatement is not None
+    assert place is not None
+    triangles = _triangles(portfolio, options, figures)
+    prices = restatement.price_factors()[place[triangles.is_priced]]
+    return float(triangles.chain_ladder(portfolio).ultimate @ prices)
+
+
+def develop(portfolio: Portfolio, options: Options) -> Portfolio:
+    """Leave each group and origin its latest claims, and the share of them that is known."""
+    claims = portfolio.claims
+    if claims.lag is None:
+        return portfolio
+    triangles = as_read = _triangles(portfolio, options, claims.capped)
+    if claims.cap_effect is not None:
+        as_read = _triangles(portfolio, options, claims.totals)
+    found, is_priced = triangles.chain_ladder(portfolio), triangles.is_priced
 
     links = ", ".join("?" if np.isnan(x) else f"{x:.4f}" for x in found.links[:_LINKS_SHOWN])
-    first, last = (claims.lag.texts[k] for k in seen[[0, -1]])
+    first, last = (claims.lag.texts[k] for k in triangles.lags[[0, -1]])
     portfolio.notes.append(
         f"Link ratios from lag {first} to {last}, over all groups: {links or 'none'}"
         f"{', …' if len(found.links) > _LINKS_SHOWN else ''}. "
@@ -165,8 +208,35 @@ def develop(portfolio: Portfolio, options: Options) -> Portfolio:
     )
     if found.note:
         portfolio.notes.append(Check(found.note))
-    return _with_latest(
-        portfolio.as_no_experience(~is_priced), is_priced, found.latest, found.developed
+    portfolio = _with_triangle(portfolio.as_no_experience(~is_priced), triangles, found)
+    portfolio = _with_latest(portfolio, is_priced, as_read.latest, found.developed)
+    effect = None if claims.cap_effect is None else found.latest - as_read.latest
+    return replace(portfolio, claims=replace(portfolio.claims, cap_effect=effect))
+
+
+def _with_triangle(portfolio: Portfolio, triangles: _Triangles, found: Development) -> Portfolio:
+    """Add up the groups' triangles, and give each period the share of most of its groups."""
+    restatement, place, lag = portfolio.restatement, portfolio.exposures.place, portfolio.claims.lag
+    assert restatement is not None
+    assert place is not None
+    assert lag is not None
+    place, count = place[triangles.is_priced], len(restatement.is_used)
+    amounts = np.full((count, len(triangles.lags)), np.nan)
+    shares = np.ones(count)
+    latest_lags: list[int | None] = [None] * count
+    for period in np.unique(place).tolist():
+        rows = np.flatnonzero(place == period)
+        own = _Triangles(triangles.amounts[rows], triangles.is_priced, triangles.lags)
+        latest_lags[period] = usual = int(np.bincount(own.latest_lags).argmax())
+        shares[period] = found.developed[rows[own.latest_lags == usual][0]]
+        is_known = ~np.isnan(own.amounts).all(axis=0)
+        amounts[period, is_known] = np.nansum(own.amounts, axis=0)[is_known]
+    labels = [lag.texts[k] for k in triangles.lags]
+    is_used = np.bincount(place, minlength=count) > 0
+    return replace(
+        portfolio,
+        restatement=replace(restatement, is_used=is_used, developed=shares),
+        triangle=Triangle(labels, amounts, found.links, latest_lags),
     )
 
 

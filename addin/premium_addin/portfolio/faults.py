@@ -75,6 +75,10 @@ def number_faults(numbers: Mapping[str, Numbers], kind: Kind, *, has_lags: bool)
     if years := numbers.get("years"):
         yield from _not_sizes("years", years)
         yield Fault(absent(years), "years", "is missing")
+    for role in ("written", "manual_rate"):  # a refund is a negative premium
+        if figures := numbers.get(role):
+            yield Fault(figures.foreign & ~absent(figures), role, numbers=figures)
+            yield Fault(absent(figures), role, "is missing")
     if counts := numbers.get("count"):
         yield from _count_faults(counts, claims, weight)
     elif claims:

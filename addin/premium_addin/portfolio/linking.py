@@ -33,7 +33,7 @@ def link(portfolio: Portfolio, options: Options) -> Portfolio:
     portfolio.ledger.leave_out(FILTERED, claims.tally(is_filtered))
 
     is_one_period = exposures.period is not None and len(exposures.period.keys) == 1
-    if exposures.policy is not None and is_one_period and not (claims.lag or options.is_restating):
+    if exposures.policy is not None and is_one_period and not (claims.lag or options.needs_periods):
         exposures = exposures.with_labels("period", None)  # then each policy is an observation
     owner_of_key = np.zeros(keys.exposures.max() + 1, dtype=np.intp)
     owner_of_key[keys.exposures] = np.arange(len(exposures))
@@ -54,7 +54,7 @@ def link(portfolio: Portfolio, options: Options) -> Portfolio:
 def _in_calendar_years(portfolio: Portfolio, options: Options) -> Portfolio:
     """Split the cover into calendar years, if the model needs periods and the dates give them."""
     exposures, claims, calendar = portfolio.exposures, portfolio.claims, portfolio.dates.calendar
-    is_wanted = options.is_restating or (
+    is_wanted = options.needs_periods or (
         options.kind == "experience" and not portfolio.mapping.is_given("period")
     )
     if exposures.start is None or exposures.period or not is_wanted:

@@ -166,6 +166,8 @@ class _Rows:
             is_measured=size is not None,
             start=days.get("start"),
             end=days.get("end", np.nan * ones if "start" in days else None),
+            premium=figures.get("written"),
+            manual_rate=figures.get("manual_rate"),
         )
         if amount is None and count is None:
             return exposures, None

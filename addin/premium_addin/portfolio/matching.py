@@ -116,7 +116,7 @@ def with_clear_matches(portfolio: Portfolio, keys: Keys, options: Options) -> Po
         if (pairs := combined(ours, exposures.labels[role].codes)).max() == own.max():
             continue
         reason = f"{name} does not say which {word} each claim belongs to."
-        if role != "period" or options.kind != "tariff" or options.is_restating:
+        if role != "period" or options.kind != "tariff" or options.needs_periods:
             raise _unclear(reason, role, int((pairs != own).argmax()), portfolio)
         said = "So the periods are pooled, and a class that grew is charged for their inflation."
         portfolio.notes.append(Check(f"{reason} {said}"))

@@ -10,6 +10,7 @@ import numpy as np
 from premium_addin.notes import Check, Note, some_of
 from premium_addin.portfolio.dates import Dates
 from premium_addin.pricing_data.reconciliation import Reconciliation, Tally
+from premium_addin.pricing_data.restatement import Restatement, Triangle
 from premium_addin.reading.mapping import ColumnMapping, base_role
 from premium_addin.reading.tables.columns import Labels
 from premium_addin.timeline.axis import Timeline
@@ -85,7 +86,10 @@ class Exposures(_Records):
     stated_count: Floats | None = None  # of claims, where it is not taken from their listing
     place: Integers | None = None  # of the period, on the portfolio's timeline
     developed: Floats | None = None  # the share of its claims that is known, unless all are
-    ADDED = "size", "stated_count"
+    premium: Floats | None = None  # as written; once the cover is earned, the earned part
+    on_level: Floats | None = None  # the earned premium at today's rates
+    manual_rate: Floats | None = None
+    ADDED = "size", "stated_count", "premium", "on_level"
 
     @property
     def group(self) -> Labels:
@@ -104,6 +108,11 @@ class Exposures(_Records):
         """A code for each record's policy, or None without policy numbers."""
         parts = self.codes("policy")
         return combined(*parts) if len(parts) > 1 else next(iter(parts), None)
+
+    def with_premiums_times(self, shares: Floats) -> "Exposures":
+        if self.premium is None or self.on_level is None:
+            return self
+        return replace(self, premium=self.premium * shares, on_level=self.on_level * shares)
 
     def tally(self, chosen: Mask | slice = _ALL) -> Tally:
         has_sum = self.is_measured or self.copies is not None
@@ -124,7 +133,8 @@ class Claims(_Records):
     loss_day: Floats | None = None
     number: Integers | None = None  # equal for the records of one claim, if any has several
     is_cumulative: bool = False  # whether an amount includes those at its claim's earlier lags
-    ADDED = "amount", "count"
+    cap_effect: Floats | None = None  # what the cap and its loading add to each amount
+    ADDED = "amount", "count", "cap_effect"
 
     @property
     def lag(self) -> Labels | None:
@@ -141,6 +151,10 @@ class Claims(_Records):
         figures = self.count if self.amount is None else self.amount
         assert figures is not None
         return self.times_copies(np.where(np.isnan(figures), 0.0, figures))
+
+    @property
+    def capped(self) -> Floats:
+        return self.totals if self.cap_effect is None else self.totals + self.cap_effect
 
     def with_amounts(self, amount: Floats) -> "Claims":
         return replace(self, amount=amount, average=None)
@@ -165,8 +179,27 @@ class Portfolio:
     mapping: ColumnMapping  # so that a note or a question can name a column
     dates: Dates
     filtered: Exposures  # those that a filter left out, whose listed claims must go too
-    timeline: Timeline | None = None  # of the periods, if they are kept apart
-    trend: Floats | None = None  # for each place on it, the factor to the period being priced
+    restatement: Restatement | None = None  # of the periods, if they are kept apart
+    triangle: Triangle | None = None
+
+    @property
+    def timeline(self) -> Timeline | None:
+        return self.restatement.timeline if self.restatement else None
+
+    @property
+    def weight_is_premium(self) -> bool:
+        """Whether premium measures the exposure. A tariff keeps a written one beside it."""
+        is_written = "written" in self.mapping.fields
+        has_premium = self.exposures.on_level is not None
+        return has_premium and not (is_written and self.mapping.kind == "tariff")
+
+    @property
+    def weights(self) -> Floats:
+        """What each record of exposure weighs in the model: its size, or its on-level premium."""
+        size, on_level = self.exposures.size, self.exposures.on_level
+        if on_level is None or not self.weight_is_premium:
+            return size
+        return np.where(size > 0, on_level, 0.0)
 
     def by_owner(self, figures: Floats) -> Floats:
         """The claims' figures, added up for each record of exposure. NaN is 0."""

@@ -10,7 +10,7 @@ from premium_addin.pricing_data.reconciliation import Tally
 from premium_addin.reading.mapping import ColumnMapping
 from premium_addin.timeline.dates import DAYS, CalendarYears
 from premium_core import InputError
-from premium_core.arrays import Floats, Integers, combined, count_of
+from premium_core.arrays import Floats, Integers, combined, count_of, ratio, sums
 
 
 def rating_codes(exposures: Exposures) -> list[Integers]:
@@ -31,6 +31,7 @@ def count_once(portfolio: Portfolio, options: Options) -> Portfolio:
     np.maximum.at(once, members, before.size)
     if (differs := (before.size > 0) & (before.size != once[members])).any():
         raise _unequal(before, int(differs.argmax()))
+    portfolio = replace(portfolio, exposures=_with_premiums_once(before, members))
     portfolio = _with_counts_once(portfolio, members).merged(members)
     after = _without_replaced_cover(replace(portfolio.exposures, size=once), portfolio)
 
@@ -51,6 +52,17 @@ def _unequal(exposures: Exposures, row: int) -> InputError:
         return InputError("", reason)
     advice = "Add the column that tells its terms apart to the policy's key"
     return InputError("", f'the rows of the policy "{name}" differ in their exposure. {advice}')
+
+
+def _with_premiums_once(exposures: Exposures, members: Integers) -> Exposures:
+    """Count a premium once if all its rows repeat it. Unequal ones, such as by peril, add up."""
+    if (premium := exposures.premium) is None:
+        return exposures
+    rows = np.bincount(members)[members]
+    differs = ~np.isclose(premium * rows, sums(members, premium)[members])
+    return exposures.with_premiums_times(
+        np.where(np.bincount(members, differs)[members], 1, 1 / rows)
+    )
 
 
 def _with_counts_once(portfolio: Portfolio, members: Integers) -> Portfolio:
@@ -80,7 +92,8 @@ def _without_replaced_cover(exposures: Exposures, portfolio: Portfolio) -> Expos
         return exposures
     portfolio.notes.append(f"A later row of the policy replaces the rest of {endorsed:,} term(s).")
     years = CalendarYears(portfolio.dates.calendar, exposures.start.min(), end.max())
-    return replace(exposures, end=end, size=years.between(exposures.start, end))
+    size = years.between(exposures.start, end)
+    return replace(exposures.with_premiums_times(ratio(size, exposures.size)), end=end, size=size)
 
 
 def ends_after_endorsements(

@@ -12,6 +12,7 @@ from premium_addin.portfolio import (
     cover,
     development,
     linking,
+    premiums,
     repeats,
     restating,
     valuations,
@@ -41,10 +42,11 @@ STEPS: tuple[Callable[[Portfolio, Options], Portfolio | None], ...] = (
     valuations.add_up_claims,
     valuations.leave_out_thin_risks,
     development.arrange_triangles,
-    capping.cap,
-    development.develop,
     restating.place_periods,
     restating.restate,
+    premiums.on_level,
+    capping.cap,
+    development.develop,
 )
 
 

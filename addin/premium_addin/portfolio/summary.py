@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from premium_addin.cells.text import is_blank, label_text
-from premium_addin.portfolio.checks.claims import counts_of
 from premium_addin.portfolio.views import Reading
+from premium_addin.portfolio.views.history import claim_count
 from premium_addin.portfolio.views.tariff import TariffData
 from premium_addin.reading.mapping import ColumnMapping
 from premium_addin.reading.tables.table import Table
@@ -74,20 +74,25 @@ def consequences(reading: Reading) -> list[Figure]:
         figures.append(Figure("Claims in all", _rounded(amount)))
     if amount and count:
         figures.append(Figure("Average claim", _rounded(amount / count)))
-    if amount and exposure and mapping.weight_unit == "premium":
-        figures.append(Figure("Loss ratio", f"{amount / exposure:.1%}"))
+    if amount and (premium := _earned_premium(reading, exposure)):
+        figures += [] if name == "Premium" else [Figure("Earned premium", _rounded(premium))]
+        figures.append(Figure("Loss ratio", f"{amount / premium:.1%}"))
     elif amount and exposure:
         figures.append(Figure("Pure premium", f"{_rounded(amount / exposure)} per {unit}"))
     return figures
 
 
+def _earned_premium(reading: Reading, exposure: float | None) -> float | None:
+    exposures = reading.portfolio.exposures
+    if "written" in reading.mapping.fields and exposures.premium is not None:
+        return float(exposures.premium[exposures.size > 0].sum())
+    return exposure if reading.mapping.weight_unit == "premium" else None
+
+
 def _count(reading: Reading) -> float | None:
-    counts = reading.portfolio.exposures.stated_count
-    if counts is None and not reading.options.columns("lag"):
-        counts = counts_of(reading.portfolio.claims, reading.mapping)
     if isinstance(reading.figures, TariffData) and reading.figures.policies.counts is not None:
-        counts = reading.figures.policies.counts
-    return None if counts is None else float(np.nansum(counts))
+        return float(np.nansum(reading.figures.policies.counts))
+    return claim_count(reading.portfolio)
 
 
 def _claims_are_counts(mapping: ColumnMapping) -> bool:

@@ -29,9 +29,8 @@ _ROUNDING_OF_COUNTS = 0.15
 
 def price(data: PricingInput, options: Options) -> ModelResult:
     # With the collective and both variances from elsewhere, one risk too gets credibility.
-    if data.observations.history and not (
-        isinstance(options.collective, float) and options.between is not None
-    ):
+    has_collective = isinstance(options.collective, float) and options.between is not None
+    if data.observations.is_one_risk and not (has_collective or options.columns("manual_rate")):
         return one_risk.price(data, options)
     settings = options.given("collective", "method", "within", "between")
     settings["method"] = METHODS(settings.get("method", "unbiased"))
@@ -39,19 +38,21 @@ def price(data: PricingInput, options: Options) -> ModelResult:
         if isinstance(settings.get(name), str):
             settings[name] = words(settings[name])
     # A long list needs no grid, however many periods the file has.
-    observations = data.observations
+    observations, manual = data.observations.restated(), data.observations.manual_rates
     if len(observations.groups) == 1 and options.between is None:
         reason = f'"{observations.groups[0]}" is the only group, and credibility needs two.'
         raise RefusalWithSuggestion(
             reason, SuggestedSetting("To price it as one risk", {"group": "none"})
         )
     notes = _check_within(observations, settings.get("within"), data.is_money)
-    fit = buhlmann_straub(observations.value, observations.weight, observations.group, **settings)
+    given = settings if manual is None else settings | {"collective": manual[observations.group]}
+    fit = buhlmann_straub(observations.value, observations.weight, observations.group, **given)
 
     def workbook(data: PricingInput, **how: Any) -> bytes:
         from premium_addin.sheets import credibility
 
-        return credibility.build(_for_workbook(data), credibility.Options(**settings), **how)
+        shown = settings if manual is None else settings | {"collective": credibility.MANUAL}
+        return credibility.build(_for_workbook(data), credibility.Options(**shown), **how)
 
     structure = (
         f"Collective premium {fit.collective:,.6g}; within variance {fit.within_variance:,.6g}; "
@@ -71,7 +72,8 @@ def _for_workbook(data: PricingInput) -> DataTable:
     """
     observations = data.observations
     if len(observations.columns) <= (_MOST_PERIODS if data.has_periods else _MOST_UNPOOLED_ROWS):
-        return data.table()
+        return replace(data.table(), own_shares=_own_shares(observations))
+    history, observations = observations.history, observations.restated()
     assert observations.weight is not None
     size, values = len(observations.groups), np.nan_to_num(observations.value)
     weight = sums(observations.group, observations.weight, size)
@@ -81,9 +83,14 @@ def _for_workbook(data: PricingInput) -> DataTable:
     )
     groups = np.arange(size)
     table = data.table(Observations(observations.groups, groups, ["All"], 0 * groups, mean, weight))
-    note = "Each group's rows are pooled in this workbook, to the four sums that the model needs."
+    note = (
+        "Each group's rows are pooled in this workbook, to the four sums that the model needs. "
+        "Any cap, development, index or trend is already in them."
+    )
     return replace(
         table,
+        history=history and history.as_one_period(float(weight @ mean), float(weight.sum())),
+        manual_rates=data.observations.manual_rates,
         pooled=Pooled(
             sums(observations.group, np.sign(observations.weight), size),
             squares,
@@ -91,6 +98,16 @@ def _for_workbook(data: PricingInput) -> DataTable:
         ),
         provenance=replace(table.provenance, notes=[*table.provenance.notes, note]),
     )
+
+
+def _own_shares(observations: Observations) -> Floats | None:
+    """Return the developed shares that differ from their period's, or None if none does."""
+    shares, history = observations.developed, observations.history
+    if shares is None or history is None:
+        return None
+    is_own = shares != history.restatement.developed[observations.column]
+    is_own &= observations.sizes() > 0
+    return observations.grid(np.where(is_own, shares, np.nan)) if is_own.any() else None
 
 
 def _limits(observations: Observations) -> Floats | None:

@@ -27,7 +27,6 @@ class PricingInput:
     weight_name: str = ""
     has_periods: bool = True
     is_money: bool = False  # whether the claims are known to be amounts
-    weight_unit: str = "units"
 
     @property
     def observations(self) -> Observations:
@@ -46,7 +45,12 @@ class PricingInput:
         """Wrap what was read. `is_confirmed` says that the user has accepted the guesses."""
         mapping = reading.mapping
         value, weight = mapping.both[-1].fields.get("claims"), mapping.fields.get("weight")
-        is_quotient = mapping.is_total and value and weight
+        is_reweighted = reading.portfolio.weight_is_premium and reading.options.past_change
+        unit = str(weight or "")
+        if written := mapping.fields.get("written"):
+            unit = f"the earned part of {written}"
+        unit += " at today's rates" if is_reweighted else ""
+        is_quotient = mapping.is_total and value and unit
         provenance = Provenance(
             sources=[line for one in mapping.both for line in _source(one)],
             columns=[line for one in mapping.both for line in _columns(one, bool(mapping.listing))],
@@ -62,11 +66,10 @@ class PricingInput:
             reading.figures,
             notes,
             provenance,
-            value_name=f"{value} / {weight}" if is_quotient else str(value or ""),
-            weight_name=str(weight or ""),
+            value_name=f"{value} / {unit}" if is_quotient else str(value or ""),
+            weight_name=unit,
             has_periods=reading.portfolio.timeline is not None,
             is_money=mapping.both[-1].claims_are_money,
-            weight_unit=mapping.weight_unit,
         )
 
     @classmethod
@@ -90,6 +93,7 @@ class PricingInput:
             table.values.ravel(),
             weights,
             periods=Periods(list(table.columns), column),
+            history=table.history,
         )
         return cls(
             observations,
@@ -101,6 +105,7 @@ class PricingInput:
     def table(self, observations: Observations | None = None) -> DataTable:
         """Lay out the observations, or those given, with a row per group for a template."""
         observations = observations or self.observations
+        effect = observations.cap_effect
         return DataTable(
             observations.groups,
             observations.columns,
@@ -112,6 +117,9 @@ class PricingInput:
             self.weight_name,
             observations.years,
             classes=observations.classes,
+            history=observations.history,
+            cap_effects=None if effect is None else observations.grid(effect),
+            manual_rates=observations.manual_rates,
         )
 
 

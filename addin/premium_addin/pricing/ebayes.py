@@ -8,16 +8,15 @@ import numpy as np
 import premium_core as core
 from premium_addin.notes import Check, Note, SuggestedSetting
 from premium_addin.options import Options
-from premium_addin.portfolio.restating import trend_factors
-from premium_addin.portfolio.views.observations import Observations, Periods
+from premium_addin.portfolio.views.observations import Observations
 from premium_addin.pricing.balance import balance_note
-from premium_addin.pricing.claim_times import periods_of, timed_table
+from premium_addin.pricing.claim_times import in_periods, periods_of, timed_table
 from premium_addin.pricing.data import PricingInput
 from premium_addin.pricing.result import ModelResult, experience_columns, with_risk_names
 from premium_addin.pricing_data.data_table import DataTable
+from premium_addin.pricing_data.restatement import in_words
 from premium_addin.sheets import ebayes
 from premium_core.amounts.ebayes import HYPERPRIORS
-from premium_core.arrays import Floats
 from premium_core.preparation.trend import portfolio_trend
 
 _RISKS_DIAGNOSED = 20
@@ -26,8 +25,9 @@ _DOUBTFUL_TREND = 1.0  # claims that double every period
 
 
 def price(given: PricingInput, chosen: Options) -> ModelResult:
-    c, hyperprior, trend = chosen.c, chosen.hyperprior or "1", chosen.trend
-    data, observations = given.table(), given.observations
+    c, hyperprior = chosen.c, chosen.hyperprior or "1"
+    # The index is in both premiums. The trend is only in the trended one.
+    data = given.table(given.observations.restated(is_trended=False))
     notes: list[Note] = []
     if c is None:
         c = ebayes.Options.c
@@ -35,7 +35,7 @@ def price(given: PricingInput, chosen: Options) -> ModelResult:
             f"c is the paper's {c}, in the unit of the claims.",
             SuggestedSetting("To set it", {"c": "X"}),
         ]
-    options = ebayes.Options(c, int(HYPERPRIORS(hyperprior)), trend)
+    options = ebayes.Options(c, int(HYPERPRIORS(hyperprior)), chosen.trend is not None)
 
     claims, weights = data.values, data.weights
     with with_risk_names(data.rows):
@@ -45,9 +45,12 @@ def price(given: PricingInput, chosen: Options) -> ModelResult:
     if (enough := columns["Claims"] >= _FEWEST_CLAIMS_FOR_EMSE).any():
         sizes = None if weights is None else weights[enough]
         emse[enough] = core.ebayes_emse(claims[enough], c, hyperprior, sizes)
-    periods = periods_of(observations, notes)
-    if periods and (trend := _trend(observations, periods, options.trend, notes)) is not None:
-        restated = observations.grid(_restated(observations, periods, trend))
+    periods = periods_of(given.observations, notes)
+    observations = in_periods(given.observations, periods).with_restatement(
+        trend=chosen.trend, ahead=chosen.ahead
+    )
+    if (trend := _trend(observations, notes)) is not None:
+        restated = observations.grid(observations.with_restatement(trend=trend).restated().value)
         with with_risk_names(data.rows):
             trended = core.ebayes_premium(restated, c, hyperprior, weights)
     columns |= {"Premium": premium, "EMSE": emse, "Trended premium": trended}
@@ -56,40 +59,43 @@ def price(given: PricingInput, chosen: Options) -> ModelResult:
         notes += _diagnoses(data, is_timed=bool(periods and periods.labels == observations.columns))
 
     def workbook(data: PricingInput, **how: Any) -> bytes:
-        table, is_pooled = timed_table(data, periods)
-        # The slope is that of the single claims, which a pooled workbook no longer has.
-        return ebayes.build(table, replace(options, trend=trend) if is_pooled else options, **how)
+        table, is_pooled = timed_table(data, observations)
+        if is_pooled and not chosen.index:  # the workbook lacks the single claims to fit a slope to
+            table = replace(table, history=observations.with_restatement(trend=trend).history)
+        return ebayes.build(table, options, **how)
 
     return columns, notes, workbook
 
 
-def _trend(
-    observations: Observations, periods: Periods, given: float | None, notes: list[Note]
-) -> float | None:
-    """Return the given trend or else the fitted one, and add a note. None if there is neither."""
-    trend = given
-    if trend is None:
-        trend = portfolio_trend(
-            observations.value, observations.sizes(), observations.group, periods.place
-        )
+def _trend(observations: Observations, notes: list[Note]) -> float | None:
+    """Return the trend of the trended premium, and add its notes. None if there is none.
+
+    Unless it is given, it is TREND_CLAIMS's own: 0 with an index, or else fitted.
+    """
+    periods, history = observations.periods, observations.history
+    if periods is None or history is None:
+        return None
+    found, is_indexed = history.restatement, bool(len(history.restatement.index))
+    trend, source = found.trend, "as given"
+    if trend is None and is_indexed:
+        trend, source = 0.0, "beyond the index"
+    elif trend is None:
+        capped, source = observations.restated().value, "fitted to all risks' claims above 0"
+        trend = portfolio_trend(capped, observations.sizes(), observations.group, periods.place)
     if trend is None:
         why = "No trended premium: no risk has claims above 0 in two periods."
         notes += [why, SuggestedSetting("To give a trend", {"trend": "X"})]
         return None
-    last = periods.labels[periods.place[~np.isnan(observations.value)].max()]
-    source = "as given" if given is not None else "fitted to all risks' claims above 0"
-    note = (
-        f"The trended premium is for the period after {last}, at {trend:+.1%} a period, {source}."
-    )
-    notes.append(Check(note) if trend >= _DOUBTFUL_TREND else note)
+    when = found.target_in_words()
+    if found.target == found.last + 1:
+        when = f"the period after {periods.labels[found.last]}"
+    note = f"The trended premium is for {when}, at {trend:+.1%} a period, {source}."
+    notes += [*found.index_notes(), Check(note) if trend >= _DOUBTFUL_TREND else note]
+    if suggested := observations.suggested_trend():
+        notes.append(in_words(suggested, is_indexed=is_indexed))
+        if found.trend is None and round(suggested.trend, 3) != round(trend, 3):
+            notes.append(SuggestedSetting("To use that", {"trend": f"{suggested.trend:.1%}"}))
     return trend
-
-
-def _restated(observations: Observations, periods: Periods, trend: float) -> Floats:
-    """Return the claims at the prices of the period after the last."""
-    has_claims = np.bincount(periods.place, ~np.isnan(observations.value)) > 0
-    with np.errstate(invalid="ignore", over="ignore"):  # the core refuses what overflows
-        return np.asarray(observations.value * trend_factors(has_claims, trend)[periods.place])
 
 
 def _diagnoses(data: DataTable, *, is_timed: bool) -> list[Note]:

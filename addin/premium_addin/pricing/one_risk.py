@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from premium_addin.notes import Note
+from premium_addin.notes import Note, SuggestedSetting
 from premium_addin.options import Options
 from premium_addin.pricing.data import PricingInput
 from premium_addin.pricing.result import ModelResult
@@ -12,10 +12,11 @@ from premium_core import InputError
 from premium_core.checks import finite
 
 _MOST_PERIODS_NOTED = 30
+_WHOLE_FROM = 1e5
 
 
 def price(data: PricingInput, options: Options) -> ModelResult:
-    observations, history = data.observations, data.observations.history
+    observations, history = data.observations.restated(), data.observations.history
     assert history is not None
     assert observations.weight is not None
     if unused := options.given("collective", "method", "within", "between"):
@@ -38,8 +39,9 @@ def price(data: PricingInput, options: Options) -> ModelResult:
         name: np.array([figure]) for name, figure in figures.items()
     }
 
-    is_ratio, notes = data.weight_unit == "premium", list[Note]()
-    for period, exposure, claims, developed in list(zip(*history, strict=True))[
+    is_ratio, notes = history.weight_is_premium, list[Note]()
+    by_period = history.labels, history.exposure, history.capped, history.restatement.developed
+    for period, exposure, claims, developed in list(zip(*by_period, strict=True))[
         -_MOST_PERIODS_NOTED:
     ]:
         if exposure > 0:
@@ -49,19 +51,17 @@ def price(data: PricingInput, options: Options) -> ModelResult:
                 if is_ratio
                 else f"{ultimate / exposure:,.6g} per unit"
             )
-            notes.append(f"  {period}: ultimate claims {ultimate:,.6g}, {rate}.")
+            amount = f"{ultimate:,.0f}" if abs(ultimate) >= _WHOLE_FROM else f"{ultimate:,.6g}"
+            notes.append(f"  {period}: ultimate claims {amount}, {rate}.")
     if is_ratio:
-        notes.append(
-            "The Premium is a loss ratio. With the loadings, the workbook gives the indicated rate "
-            "change. For that, the earned premiums must be at today's rates."
-        )
+        notes.append("The Premium is a loss ratio. The workbook gives the indicated rate change.")
+        if not options.past_change:
+            purpose = "For that, the premiums must be at today's rates. To restate them"
+            notes.append(SuggestedSetting(purpose, {"past_change": "DATE=X"}))
 
     def workbook(data: PricingInput, first: str = "", **how: Any) -> bytes:
         from premium_addin.sheets import one_risk
 
-        trend, ahead = options.trend or 0.0, 1.0 if options.ahead is None else options.ahead
-        return one_risk.build(
-            history, one_risk.Settings(trend, ahead, is_ratio), data.provenance, **how
-        )
+        return one_risk.build(history, data.provenance, **how)
 
     return columns, ["Priced as one risk, from its own periods:", *notes], workbook

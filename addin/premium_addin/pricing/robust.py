@@ -2,11 +2,13 @@
 
 import contextlib
 from collections.abc import Iterator
+from typing import Any
 
 import premium_core as core
 from premium_addin.notes import Note, RefusalWithSuggestion, SuggestedSetting
 from premium_addin.options import Options
 from premium_addin.pricing.balance import balance_note
+from premium_addin.pricing.claim_times import timed_table
 from premium_addin.pricing.data import PricingInput
 from premium_addin.pricing.result import ModelResult, experience_columns, with_risk_names
 from premium_addin.pricing_data.data_table import DataTable
@@ -20,12 +22,17 @@ _GIVE_A_PRIOR = SuggestedSetting(
     "To give one", dict.fromkeys(("shape", *PriorClass.__annotations__), "X")
 )
 
+_MOST_CLAIMS_ACROSS = 100  # in the workbook; more are pooled
 _Premiums = tuple[Floats, Floats, Floats]  # the robust, the lowest Bayes and the highest
 
 
 def price(given: PricingInput, chosen: Options) -> ModelResult:
-    data, shape, bounds = given.table(), chosen.shape, chosen.given(*PriorClass.__annotations__)
+    observations, history = given.observations, given.observations.history
+    data = given.table(observations.restated())
+    shape, bounds = chosen.shape, chosen.given(*PriorClass.__annotations__)
     notes: list[Note] = []
+    if history and history.has_periods and not given.is_example:
+        notes += history.restatement.notes(observations.suggested_trend())
     if bounds and (len(bounds) < len(PriorClass.__annotations__) or shape is None):
         reason = "a prior needs all of its five figures, or no bound to have it fitted."
         raise RefusalWithSuggestion(reason, _GIVE_A_PRIOR)
@@ -50,7 +57,12 @@ def price(given: PricingInput, chosen: Options) -> ModelResult:
         notes.append(balance)
         if options.loss != "squared":
             notes.append(SuggestedSetting("To charge the expected claim", {"loss": "squared"}))
-    return columns, notes, lambda data, **how: robust.build(data.table(), options, **how)
+
+    def workbook(recorded: PricingInput, **how: Any) -> bytes:
+        table, is_pooled = timed_table(recorded, observations, _MOST_CLAIMS_ACROSS)
+        return robust.build(table, options, unpooled=data if is_pooled else None, **how)
+
+    return columns, notes, workbook
 
 
 def _over_bounds(data: DataTable, options: robust.Options, notes: list[Note]) -> _Premiums:

@@ -8,7 +8,6 @@ import numpy as np
 from premium_addin.cells.text import label_text
 from premium_addin.notes import Check, Note, RefusalWithSuggestion, SuggestedSetting
 from premium_addin.options import Options
-from premium_addin.portfolio.restating import notes_on_trend
 from premium_addin.pricing.balance import balance_note
 from premium_addin.pricing.data import PricingInput
 from premium_addin.pricing.result import ModelResult
@@ -44,22 +43,31 @@ def price(data: PricingInput, options: Options) -> ModelResult:
     notes.append(balance_note(fitted.spread(rating.product(fits)), weights, values, why))
     validation = validated(fitted, notes)
     notes += interaction_notes(fitted, fits)
-    if periods:
-        notes += _notes_on_years(fits, periods, options)
+    history, unrestated, levels = data.tariff.history, policies, None
+    latest_base = float(rating.product(fits)[0])
+    if periods and history:
+        found = history.restatement
+        levels = years.known_levels(fits, periods, len(history.labels))
+        notes += _notes_on_years(fits, periods)
+        notes += found.notes(found.suggested(levels / found.developed))
         policies, fits = years.for_next_year(policies, fits, periods)
 
     def workbook(data: PricingInput, *, values_only: bool = False, **inputs: Any) -> bytes:
         from premium_addin.sheets import tariff
 
+        period, effect = periods.period if periods else None, data.tariff.cap_effect
+        past = None
+        if history:
+            past = tariff.PastPeriods(history, unrestated, latest_base, period, levels, effect)
         shown = tariff.Rating(
-            policies, fits, validation, data.provenance, data.is_example, **inputs
+            policies, fits, validation, data.provenance, data.is_example, past, **inputs
         )
         return tariff.build(shown, values_only=values_only)
 
     return _columns(policies, fits), notes, workbook
 
 
-def _notes_on_years(fits: dict[str, Tariff], found: years.Years, options: Options) -> list[Note]:
+def _notes_on_years(fits: dict[str, Tariff], found: years.Years) -> list[Note]:
     periods = found.period.levels
     levels = ", ".join(
         f"{period} {x:.3f}"
@@ -73,9 +81,6 @@ def _notes_on_years(fits: dict[str, Tariff], found: years.Years, options: Option
     return [
         f"The periods are kept apart, at these levels: {levels}. The base premium pays the {base}.",
         *_thin_base(fits, found),
-        *notes_on_trend(
-            periods, np.ones(len(periods), dtype=bool), years.suggested_trend(fits, found), options
-        ),
     ]
 
 

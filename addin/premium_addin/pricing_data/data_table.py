@@ -8,9 +8,9 @@ import numpy as np
 
 from premium_addin.pricing_data.provenance import Provenance
 from premium_addin.pricing_data.reconciliation import Reconciliation, Tally
+from premium_addin.pricing_data.restatement import History
 from premium_core import datasets
-from premium_core.amounts.history import count_and_total
-from premium_core.arrays import Floats
+from premium_core.arrays import Floats, sums
 from premium_core.tariff import simulation
 from premium_core.tariff.rating import Classes, Policies
 
@@ -46,6 +46,10 @@ class DataTable:
     pooled: Pooled | None = None
     times: Floats | None = None  # for claim amounts, each column's period; None for 1, 2, …
     classes: Classes | None = None  # for counts after a tariff
+    history: History | None = None
+    cap_effects: Floats | None = None  # what the cap adds to each value
+    own_shares: Floats | None = None  # developed shares, where they are not the period's
+    manual_rates: Floats | None = None
 
     @classmethod
     def example(cls, name: str) -> "DataTable":
@@ -64,15 +68,29 @@ class DataTable:
             notes=[f"{data.description}. Source: {data.credit}."],
             reconciliation=Reconciliation({"the example": tally}, priced=tally, unit="Cells"),
         )
-        return cls(rows, data.columns, values, weights, provenance, is_example=True)
+        return cls(rows, data.columns, values, weights, provenance, is_example=True).with_history()
 
-    def as_averages(self) -> "DataTable":
-        """Return the table with each risk's claims pooled to their mean and their number."""
-        counts, totals = (sums[:, None] for sums in count_and_total(self.values, self.weights))
-        means = totals / counts
-        note = "Each risk's claims are pooled in this workbook, to their mean and their number."
-        provenance = replace(self.provenance, notes=[*self.provenance.notes, note])
-        return replace(self, columns=["All"], values=means, weights=counts, provenance=provenance)
+    def with_history(self) -> "DataTable":
+        """Return the table with its history. If it has none, its columns are the periods."""
+        if self.history:
+            return self
+        sizes = 1.0 - np.isnan(self.values) if self.weights is None else self.weights
+        times = np.arange(1.0, len(self.columns) + 1) if self.times is None else self.times
+        place = np.nan_to_num(times, nan=1).astype(np.intp) - 1
+        names = dict(zip(place.tolist(), self.columns, strict=True))
+        labels = [names.get(k, "") for k in range(place.max() + 1)]
+        totals = (sums(place, np.nansum(x, axis=0)) for x in (sizes, sizes * self.values))
+        return replace(self, history=History.of_periods(labels, *totals))
+
+    @property
+    def capped(self) -> Floats:
+        return self.values if self.cap_effects is None else self.values + self.cap_effects
+
+    def by_column(self, by_period: Floats) -> Floats:
+        """Give each column its period's figure; or 1, if it has no period."""
+        if self.times is None:  # each column is a period
+            return by_period
+        return np.append(1.0, by_period)[np.nan_to_num(self.times).astype(np.intp)]
 
     @property
     def typical(self) -> float:

@@ -5,7 +5,7 @@ from typing import Any
 
 from premium_addin.cells.numbers import Decimal
 from premium_addin.options import Options
-from premium_addin.quoting.saved_tariff import SHEETS, SavedTariff, refuse_if_invalid
+from premium_addin.quoting.saved_tariff import PERIODS, SHEETS, SavedTariff, refuse_if_invalid
 from premium_addin.reading.sources.files import read_sheets
 from premium_addin.reading.sources.sheet import Sheet
 from premium_addin.reading.tables.header import header_over_text
@@ -16,7 +16,7 @@ from premium_core import InputError
 def tariff_in(path: Path, decimal: Decimal | None = None) -> SavedTariff:
     sheets = {sheet.tab: sheet for sheet in read_sheets(path, None, None)}
     if sheets.keys() >= set(SHEETS):
-        rows = {name: _rows(sheets[name]) for name in SHEETS}
+        rows = {name: _rows(sheets[name]) for name in (*SHEETS, PERIODS) if name in sheets}
         refuse_if_invalid(_rows(sheets["Checks"]) if "Checks" in sheets else [], path.name)
         return SavedTariff.of_workbook(rows, path.name)
     if len(sheets) != 1:

@@ -12,12 +12,16 @@ from premium_addin.cells.block import Rows
 from premium_addin.cells.numbers import Column, Decimal
 from premium_addin.cells.tariffs import read_rates
 from premium_addin.cells.text import is_blank, label_key, label_text
+from premium_addin.quoting.saved_periods import SavedPeriods
 from premium_addin.sheets.audit.checks import PROBLEM, VALID
+from premium_addin.sheets.restating import periods as periods_sheet
+from premium_addin.sheets.restating.periods import LATEST_BASE
 from premium_core import InputError
 from premium_core.checks import number
 from premium_core.tariff.rates import RateTable
 
-SHEETS = "Tariff", "Fit", "Quote"
+SHEETS = "Tariff", "Fit", "Quote"  # which every tariff's workbook has
+PERIODS = periods_sheet.SHEET
 LOADINGS = {"fixed_expense": "Fixed expense", "commission": "Commission", "profit": "Profit"}
 
 _PARTS = "Frequency", "Severity", "Pure premium"
@@ -33,6 +37,7 @@ class SavedTariff:
     overrides: Mapping[tuple[str, str], float] = field(default_factory=dict)  # by factor and level
     base_levels: Mapping[str, str] = field(default_factory=dict)
     has_credibility: bool = False
+    periods: SavedPeriods | None = None
 
     @classmethod
     def of_table(cls, rows: Rows, name: str, decimal: Decimal | None = None) -> "SavedTariff":
@@ -66,6 +71,15 @@ class SavedTariff:
         if not fit.keys() & set(_PARTS) or "Override" not in table:
             raise InputError(name, "has lost the headings of its Tariff or Fit sheet")
         fitted, overrides = _fitted(fit, name), _overrides(table, name)
+        periods = SavedPeriods.read(sheets[PERIODS], name) if PERIODS in sheets else None
+        if periods:
+            base_row = next(iter(fitted))
+            if periods.is_restating:
+                total = _figure(f"{name}, the fitted premium", fit["Fitted premium"][0], above=0)
+                fitted[base_row] *= periods.restated_total() / total
+            else:
+                latest = _cell_after(sheets[PERIODS], LATEST_BASE)
+                fitted[base_row] = _figure(f"{name}, {LATEST_BASE}", latest, above=0)
         for factor, level in overrides.keys() - fitted.keys():
             raise InputError(name, f"has an override for {factor} {level}, which was not fitted")
 
@@ -83,6 +97,7 @@ class SavedTariff:
             overrides,
             base_levels=dict(key for key, note in rows_with_notes if note == "Base level"),
             has_credibility="Credibility" in table,
+            periods=periods,
         )
 
     def gross(self, pure: Any) -> Any:
@@ -100,6 +115,12 @@ def cell_beside(rows: Rows, label: str) -> Any:
     """Return the cell after the last one with this label in the first two columns, or None."""
     found = [row[k + 1] for row in rows for k in range(min(len(row) - 1, 2)) if row[k] == label]
     return found[-1] if found else None
+
+
+def _cell_after(rows: Rows, label: str) -> Any:
+    """Return the first filled cell to the right of this label, or None."""
+    cells = (cell for row in rows if label in row for cell in row[row.index(label) + 1 :])
+    return next((cell for cell in cells if not is_blank(cell)), None)
 
 
 def is_false(cell: Any) -> bool:

@@ -31,6 +31,8 @@ _WORDS = {
     "less": "an amount to subtract",
     "weight": "weight",
     "years": "time on risk",
+    "written": "written premium",
+    "manual_rate": "manual rate",
 }
 _WORDS_BY_KIND: dict[Kind, dict[str, str]] = {
     "amounts": {"claims": "claim amount", "weight": "number of claims"},
@@ -129,7 +131,7 @@ class ColumnMapping:
         """Whether the model has periods. A tariff pools those found only to match a listing."""
         if self.kind != "tariff":
             return self.kind != "counts"
-        is_wanted = self.is_given("period") or options.is_restating
+        is_wanted = self.is_given("period") or options.needs_periods
         return is_wanted and not options.pool_periods
 
     def option_for(self, role: str) -> str:

@@ -110,9 +110,24 @@ class Timeline:
             return int(steps) if steps % 1 == 0 else None
         return None
 
+    def name_of(self, place: int) -> str:
+        """The label of a place, which may lie after the last."""
+        if place < len(self.labels):
+            return self.labels[place]
+        if not self.periods:
+            return f"{place + 1 - len(self.labels)} after {self.labels[-1]}"
+        first = self.periods[0]
+        return replace(first, first_month=first.first_month + place * self.step).name
+
     @property
     def calendar(self) -> Calendar:
         return self.periods[0].calendar
+
+    @property
+    def step(self) -> int:
+        """The months from one place to the next."""
+        first, *later = self.periods
+        return int(later[0].first_month - first.first_month) if later else first.length
 
 
 def _at_their_step(periods: list[Period]) -> list[Period]:

@@ -5,6 +5,7 @@ import numpy as np
 from premium_addin.notes import Check
 from premium_addin.options import Options
 from premium_addin.portfolio.model import Portfolio
+from premium_addin.portfolio.views.history import history
 from premium_addin.portfolio.views.observations import Observations, Periods, numbered
 from premium_core import InputError
 from premium_core.arrays import Floats, count_of
@@ -22,16 +23,44 @@ def amounts(portfolio: Portfolio, options: Options) -> Observations:
             Check("most rows hold 0, and each of them is priced as a claim of 0.")
         )
     order, periods = np.flatnonzero(~np.isnan(claims)), None
+    effect, by_period = portfolio.claims.cap_effect, history(portfolio)
     if portfolio.timeline and (place := portfolio.exposures.place) is not None:
         labels = portfolio.timeline.labels
         if count_of(group, place) == len(group):
             return Observations(
-                groups, group, labels, place, claims, sizes, periods=Periods(labels, place)
+                groups,
+                group,
+                labels,
+                place,
+                claims,
+                sizes,
+                periods=Periods(labels, place),
+                history=by_period,
+                cap_effect=effect,
+                volume=_volume(portfolio, claims),
             )
         order = order[np.argsort(place[order], kind="stable")]
         periods = Periods(labels, place[order])
     in_order = *numbered(group[order]), claims[order], None if sizes is None else sizes[order]
-    return Observations(groups, group[order], *in_order, periods=periods)
+    effect = None if effect is None else effect[order]
+    return Observations(
+        groups, group[order], *in_order, periods=periods, history=by_period, cap_effect=effect
+    )
+
+
+def _volume(portfolio: Portfolio, claims: Floats) -> Floats | None:
+    """The exposure behind each period's total, if an unused column gives it."""
+    mapping, exposures = portfolio.mapping, portfolio.exposures
+    columns = mapping.unpriced.get("exposure", [])
+    if len(columns) != 1 or exposures.is_measured:
+        return None
+    volume = np.where(np.isnan(claims), 0.0, mapping.unpriced_values(columns[0], exposures.cell))
+    if not (volume[claims > 0] > 0).all() or not (volume >= 0).all():
+        return None
+    portfolio.notes.append(
+        f"The suggested trend is per unit of {columns[0]}, and so net of growth."
+    )
+    return volume
 
 
 def _averages(portfolio: Portfolio) -> tuple[Floats, Floats | None]:

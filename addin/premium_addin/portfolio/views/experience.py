@@ -7,13 +7,12 @@ import numpy as np
 from premium_addin.notes import Check, some_of
 from premium_addin.options import Options
 from premium_addin.portfolio.model import NO_EXPERIENCE, Portfolio
-from premium_addin.portfolio.restating import notes_on_trend
-from premium_addin.portfolio.views.observations import History, Observations, numbered
+from premium_addin.portfolio.views.history import history
+from premium_addin.portfolio.views.observations import Observations, Periods, numbered
 from premium_core import InputError
-from premium_core.arrays import Floats, Integers, factorize, ratio, sums
-from premium_core.preparation.trend import growth_per_period
+from premium_core.arrays import Floats, Integers, factorize, sums
 
-_USUAL_PERIODS, _FEWEST_FOR_A_TREND = 60, 3
+_USUAL_PERIODS = 60
 _NEARLY_ALL = 0.9  # if so many earlier cells have claims, a period with none is suspect
 
 
@@ -36,33 +35,75 @@ def experience(portfolio: Portfolio, options: Options) -> Observations:
             NO_EXPERIENCE, exposures.tally(is_unexposed)._replace(claims=0.0)
         )
 
-    total, developed = sums(cell[claims.owners], claims.totals, len(places)), np.ones(len(places))
+    total, developed = sums(cell[claims.owners], claims.totals, len(places)), None
     if exposures.developed is not None:
+        developed = np.ones(len(places))
         developed[cell] = exposures.developed
-    average = total / np.where(size > 0, size, np.nan)
-    if claims.average is not None and len(places) == len(exposures):
+    priced = size.sum() if developed is None or options.developed else size @ developed
+    group, period = np.divmod(places, len(periods))
+    is_reweighted = portfolio.weight_is_premium and bool(
+        options.past_change or options.columns("written")
+    )
+    if is_reweighted:
+        size = sums(cell, portfolio.weights)
+        _refuse_claims_without_premium(portfolio, size, total, group)
+    divisor = np.where(size > 0, size, np.nan)
+    average = total / divisor
+    if claims.average is not None and len(places) == len(exposures) and not is_reweighted:
         average[claims.owners] = claims.average  # dividing the product could change the last digit
         average[size == 0] = np.nan
-    weight = size * developed
-    priced = (size if options.developed else weight).sum()
     portfolio.ledger.close(
         float(priced) if exposures.is_measured else None, float(np.nansum(average * size))
     )
 
-    group, period = np.divmod(places, len(periods))
-    long = Observations(exposures.group.texts, group, periods, period, average / developed, weight)
+    effect = claims.cap_effect
+    place = period if timeline else 0 * period
+    by_period = history(portfolio)
+    long = Observations(
+        exposures.group.texts,
+        group,
+        periods,
+        period,
+        average,
+        size,
+        periods=Periods(periods, period) if timeline else None,
+        history=replace(by_period, exposure=sums(place, size, len(by_period.labels))),
+        is_one_risk="group" not in portfolio.mapping.fields and not portfolio.mapping.table.is_wide,
+        cap_effect=None
+        if effect is None
+        else sums(cell[claims.owners], effect, len(size)) / divisor,
+        developed=developed,
+        manual_rates=_manual_rates(portfolio),
+    )
     _check_periods(portfolio, long, total, is_total=is_total)
-    if "group" not in portfolio.mapping.fields and not portfolio.mapping.table.is_wide:
-        labels, place = (periods, period) if timeline else (["All"], 0 * period)
-        whole, paid, known = (sums(place, x, len(labels)) for x in (size, total, weight))
-        shares = np.where(whole > 0, ratio(known, whole), 1.0)
-        long = replace(long, history=History(labels, whole, paid, shares))
-    if portfolio.trend is None:
-        return long
-    has_exposure = sums(period, weight, len(periods)) > 0
-    suggested = _suggested_trend(long) if has_exposure.sum() >= _FEWEST_FOR_A_TREND else None
-    portfolio.notes.extend(notes_on_trend(periods, has_exposure, suggested, options))
-    return replace(long, value=long.value * portfolio.trend[period])
+    if portfolio.restatement:
+        portfolio.notes.extend(portfolio.restatement.notes(long.suggested_trend()))
+    return long
+
+
+def _refuse_claims_without_premium(
+    portfolio: Portfolio, premium: Floats, claims: Floats, group: Integers
+) -> None:
+    if (is_faulty := (premium < 0) | ((premium == 0) & (claims != 0))).any():
+        name = portfolio.exposures.group.texts[group[is_faulty.argmax()]]
+        reason = "has a period whose earned premium is negative, or is 0 beside claims"
+        raise InputError("", f'"{name}" {reason}')
+
+
+def _manual_rates(portfolio: Portfolio) -> Floats | None:
+    """Each group's manual rate, which all its rows must have."""
+    rates, group = portfolio.exposures.manual_rate, portfolio.exposures.group
+    if rates is None:
+        return None
+    of_group = np.zeros(len(group.texts))
+    of_group[group.codes] = rates
+    if (differs := rates != of_group[group.codes]).any():
+        name, column = (
+            group.texts[group.codes[differs.argmax()]],
+            portfolio.mapping.fields["manual_rate"],
+        )
+        raise InputError("", f'"{name}" has several manual rates in {column}. Give it next year\'s')
+    return of_group
 
 
 def _cells(places: Integers) -> tuple[Integers, Integers]:
@@ -73,16 +114,6 @@ def _cells(places: Integers) -> tuple[Integers, Integers]:
             distinct, order = np.unique(places[firsts], return_inverse=True)
             return distinct, order[codes]
     return places, np.arange(len(places))
-
-
-def _suggested_trend(long: Observations) -> float | None:
-    """Compare with each group's own mean, so that a change in the mix of groups is not a trend."""
-    weight, count = long.sizes(), len(long.columns)
-    claims = np.nan_to_num(long.value) * weight
-    means = ratio(sums(long.group, claims), sums(long.group, weight))
-    expected = sums(long.column, weight * means[long.group], count)
-    levels = ratio(sums(long.column, claims, count), expected)
-    return growth_per_period(levels, expected, np.arange(count, dtype=np.float64))
 
 
 def _note_combining(portfolio: Portfolio, cells: int, *, is_total: bool) -> None:

@@ -11,6 +11,8 @@ from premium_addin.notes import Check, Note, SuggestedSetting, some_of
 from premium_addin.options import NO_COLUMN, Options
 from premium_addin.options.values import number_or_word, split_at_commas
 from premium_addin.portfolio.model import NO_EXPERIENCE, Portfolio
+from premium_addin.portfolio.views.history import history
+from premium_addin.pricing_data.restatement import History
 from premium_addin.reading.mapping import ColumnMapping
 from premium_addin.reading.tables.columns import Labels, Numbers
 from premium_core import InputError
@@ -27,15 +29,20 @@ from premium_core.tariff.years import Years
 class TariffData(NamedTuple):
     policies: Policies
     years: Years | None = None  # if they are kept apart
+    history: History | None = None
+    cap_effect: Floats | None = None  # the part of each policy's amount that is not as read
 
 
 def policies(portfolio: Portfolio, options: Options) -> TariffData:
     portfolio = portfolio.without_exposures(portfolio.exposures.size == 0, NO_EXPERIENCE)
     exposures, mapping, notes = portfolio.exposures, portfolio.mapping, portfolio.notes
-    exposure, totals = exposures.size, portfolio.by_owner(portfolio.claims.totals)
+    exposure, totals = portfolio.weights, portfolio.by_owner(portfolio.claims.totals)
     if not totals.any():
         raise InputError("", "no row has both an exposure and a claim, so there is nothing to fit")
     portfolio.ledger.close(exposures.tally().exposure, float(totals.sum()))
+    if (effect := portfolio.claims.cap_effect) is not None:
+        effect = portfolio.by_owner(effect)
+        totals = totals + effect
     fit, group = options.fit or "glm", None
     unbanded = _unbanded_factors(portfolio, options)
     factors = _in_bands(unbanded, exposure, fit, notes)
@@ -61,7 +68,7 @@ def policies(portfolio: Portfolio, options: Options) -> TariffData:
     )
     if counts is None and (mapping.rows_are_claims or mapping.weight_unit == "claims"):
         found = replace(found, exposure=None, counts=exposure)
-    return TariffData(found, _years(portfolio, options))
+    return TariffData(found, _years(portfolio, options), history(portfolio), effect)
 
 
 def _counts(portfolio: Portfolio, options: Options) -> Floats | None:
@@ -83,8 +90,8 @@ def _counts(portfolio: Portfolio, options: Options) -> Floats | None:
 
 
 def _years(portfolio: Portfolio, options: Options) -> Years | None:
-    exposures, mapping, timeline = portfolio.exposures, portfolio.mapping, portfolio.timeline
-    if timeline is None or exposures.place is None or portfolio.trend is None:
+    exposures, mapping, found = portfolio.exposures, portfolio.mapping, portfolio.restatement
+    if found is None or exposures.place is None:
         has_several = exposures.period is not None and len(exposures.period.keys) > 1
         pooled = mapping.every("period") if has_several else mapping.unpriced.get("years", [])
         if pooled and not mapping.is_given("period"):
@@ -97,13 +104,10 @@ def _years(portfolio: Portfolio, options: Options) -> Years | None:
     times = np.flatnonzero(np.bincount(exposures.place))
     name = mapping.fields["period"].name if "period" in mapping.fields else "Year of cover"
     period = Factor(
-        name, [timeline.labels[k] for k in times], np.searchsorted(times, exposures.place)
+        name, [found.timeline.labels[k] for k in times], np.searchsorted(times, exposures.place)
     )
-    shares = np.ones(len(times))
-    if exposures.developed is not None:
-        shares[period.codes] = exposures.developed
-    to_next = portfolio.trend[times] / shares if options.is_restating else None
-    return Years(period, times.astype(np.float64), shares, to_next)
+    to_next = (found.factors() / found.developed)[times] if options.is_restating else None
+    return Years(period, times, to_next)
 
 
 def _model(factors: list[Factor], mapping: ColumnMapping, options: Options) -> Model:

@@ -17,7 +17,8 @@ _DATE_COLUMNS_OFFERED = 3  # their ordered pairs make six choices
 def choose_cover(roles: RoleAssignment) -> None:
     """Propose the start and end of cover, for a list of policies without a column of exposure."""
     options = roles.options
-    needs_dates = bool(options.as_at and not options.valued and not options.lag)
+    is_cut_off = options.as_at and not options.valued and not options.lag
+    needs_dates = bool(is_cut_off or roles["written"])
     has_exposure = roles["weight"] or roles["years"] or options.count_rows
     is_answered = not roles.is_undecided("years" if roles.kind == "counts" else "weight")
     if has_exposure or not (needs_dates or _lacks_exposure(roles, is_answered)):

@@ -46,7 +46,7 @@ def propose(roles: RoleAssignment, listed: RoleAssignment | None) -> None:
 def _give_exposure_roles(roles: RoleAssignment) -> None:
     """Assign the labels, weights and dates that the options name."""
     options = roles.options
-    for role in ("group", "period", "weight", "years"):
+    for role in ("group", "period", "weight", "years", "written", "manual_rate"):
         roles.give(role, options.names(role))
     tariff.give_factors(roles)
     for role in ("policy", "start", "end"):
@@ -96,7 +96,7 @@ def _settle_table(roles: RoleAssignment) -> None:
         steps: list[_Step] = [
             (
                 "period",
-                has_listing or (options.is_restating and not is_dated),
+                has_listing or (options.needs_periods and not is_dated),
                 labels.period_by_name,
             ),
             ("count", not has_listing, tariff.choose_count),
@@ -136,6 +136,8 @@ def _confirm(roles: RoleAssignment) -> None:
     weight = roles["weight"]
     if weight and roles.options.count_rows:
         raise roles.table.refusal(f"rows cannot be counted as exposure beside the weight {weight}")
+    if roles["written"] and not (roles["start"] and roles["end"]):
+        raise roles.table.refusal("a written premium needs the start and the end of its cover")
     if roles["start"]:
         roles.mapping.weight_unit = "years"
     elif weight and roles.kind in ("experience", "tariff"):

@@ -6,6 +6,7 @@ from premium_addin.reading.guessing import claims
 from premium_addin.reading.guessing.assignment import Columns, RoleAssignment, one_or_none
 from premium_addin.reading.guessing.profiles import ColumnProfile
 from premium_addin.reading.guessing.relations import zero_together
+from premium_addin.reading.guessing.weights import named_exposures
 from premium_addin.reading.tables import vocabulary
 from premium_addin.reading.tables.vocabulary import MEASURES, MONEY, SEGMENT_RANK, Role
 
@@ -27,6 +28,9 @@ def find(roles: RoleAssignment) -> None:
         "terms": _terms(roles) if is_exposure and (roles["policy"] or policies) else [],
         "weight": [c for c in roles.unassigned() if _may_be_exposure(roles, c)],
         "items": _items(roles) if is_exposure and roles["start"] else [],
+        "exposure": named_exposures(roles)
+        if roles.kind == "amounts" and not roles.table.is_wide
+        else [],
         "years": _years(roles),
         "sizes": _sizes(roles) if roles["weight"] and not roles.is_policy_list else [],
         "count": _counts(roles) if is_claims else [],

@@ -4,7 +4,7 @@ Only the Add-in sheet calls the add-in. The Stored sheet keeps a copy of each re
 fits, which the other sheets use where the add-in is missing.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -19,12 +19,15 @@ from premium_addin.sheets.xlsx.formulas import (
     Grid,
     Ref,
     array,
+    down,
     literal,
 )
 from premium_addin.sheets.xlsx.page import Page
 from premium_addin.sheets.xlsx.styles import GENERAL, LABEL
 
 AS_DELIVERED = "As delivered"  # the label of the cell that says whether the data are unchanged
+AS_RESTATED = "as_restated"  # names the cell that says so of the data and their factors
+_LIMITS = "Lower", "Upper"
 _TOLERANCE = "1E-9"
 # The last digits of a fit depend on the computer. A change this small moves no premium.
 FITTED_TOLERANCE = 1e-6
@@ -107,6 +110,21 @@ class PerRowResult(NamedTuple):
         stored = f"IF({self.is_current},{number(self.stored, blank)},{blank})"
         return number(self.live, stored) if self.live else stored
 
+    @property
+    def is_known(self) -> str:
+        """A formula for whether the add-in gives figures, or the stored ones still hold."""
+        stored = f"AND({self.is_current},COUNT({self.stored})>0)"
+        return f"OR(COUNT({self.live})>0,{stored})" if self.live else stored
+
+    def looked_up(self, key: str, otherwise: str) -> str:
+        """Return a formula for the second figure of the row whose first is `key`."""
+
+        def found(cells: Ref) -> str:
+            return f"SUMIF({cells.column(0)},{key},{cells.column(1)})"
+
+        stored = f"IF({self.is_known},{found(self.stored)},{otherwise})"
+        return f"IF(COUNT({self.live})>0,{found(self.live)},{stored})" if self.live else stored
+
 
 class AddIn:
     """Writes the Add-in sheet, from the top down. `number` is the format of its figures."""
@@ -173,13 +191,23 @@ class AddIn:
         return self.stored.add(title, result, inputs, remedy, of_all_data=of_all_data)
 
     def per_row_result(
-        self, title: str, call: Call, size: tuple[int, int], inputs: Inputs
+        self,
+        title: str,
+        call: Call,
+        size: tuple[int, int],
+        inputs: Inputs,
+        headings: tuple[str, str] = _LIMITS,
+        *,
+        is_restated: bool = True,
     ) -> PerRowResult:
         """Write a call whose table lines up with the data, and store its last two columns."""
         live = self.example(title, call, size)
         whole = live or self.page.book.aside(call, size)
         kept = replace(whole.rows(1), left=whole.left + size[1] - 2, width=2)
-        return self.stored.add_rows(title, Frozen(kept), inputs)._replace(live=live and kept)
+        stored = self.stored.add_rows(
+            title, Frozen(kept), inputs, headings, is_restated=is_restated
+        )
+        return stored._replace(live=live and kept)
 
     def verdict(self, call: Call, ours: Ref) -> Formula | str:
         """Write a call that should equal our cells, and return a message on whether it does.
@@ -232,6 +260,12 @@ class Stored:
         self._row += 1
         return self.page.note((self._row, 1), _LAST_COLUMN, text, "prose")
 
+    def column(self, title: str, figures: Sequence[float]) -> Ref:
+        self.section(title)
+        cells = self.page.put((self._row + 1, 2), down(figures), GENERAL, "published")
+        self._row += cells.height
+        return cells
+
     def is_unchanged(self, inputs: Inputs) -> str:
         """List the inputs, and return a formula for whether all are as they were when written."""
         page, top = self.page, self._row + 1
@@ -262,12 +296,26 @@ class Stored:
         self._row += 2
         self.page.text((self._row, 1), title, "section")
 
-    def add_rows(self, title: str, result: Frozen | Grid, inputs: Inputs) -> PerRowResult:
-        """Store two figures per row of data, for use while data and `inputs` are unchanged."""
+    def add_rows(
+        self,
+        title: str,
+        result: Frozen | Grid,
+        inputs: Inputs,
+        headings: tuple[str, str] = _LIMITS,
+        *,
+        is_restated: bool = True,
+    ) -> PerRowResult:
+        """Store two figures per row of data, for use while data and `inputs` are unchanged.
+
+        Unless they come from the restated claims, they outlast a change on the Periods sheet.
+        """
         self.section(title)
-        tests = ["as_delivered", *([self.is_unchanged(inputs)] if inputs else [])]
+        tests = [
+            AS_RESTATED if is_restated else "as_delivered",
+            *([self.is_unchanged(inputs)] if inputs else []),
+        ]
         is_current = self.figure("Still holds", Formula(f"AND({','.join(tests)})"))
-        self.page.put((self._row + 1, 2), [["Lower", "Upper"]], GENERAL, "heading")
+        self.page.put((self._row + 1, 2), [list(headings)], GENERAL, "heading")
         stored = self.page.put((self._row + 2, 2), result, self._number, "published")
         self._row += 1 + stored.height
         return PerRowResult(None, stored, is_current)
@@ -288,7 +336,7 @@ class Stored:
         then tells the user what to do.
         """
         self.section(title)
-        tests = ["as_delivered"] if of_all_data else []
+        tests = [AS_RESTATED] if of_all_data else []
         if inputs:
             tests.append(self.is_unchanged(inputs))
         page, unchanged = self.page, ",".join(tests)

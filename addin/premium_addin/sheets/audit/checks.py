@@ -83,10 +83,8 @@ class Checks:
 
         A period is missing when its weight is 0, whatever its value, or when both are blank.
         """
-        sizes = f"AND(ROWS({values})=ROWS({weights}),COLUMNS({values})=COLUMNS({weights}))"
-        both = f"{values.sheet} and {weights.sheet}"
-        message = f'"Insert or delete the same rows and columns on {both}."'
-        self.require(f"{both} have the same rows and columns", sizes, message)
+        if values.sheet != weights.sheet:
+            self.require_same_shape(values, weights)
         self.require_numbers(what, weights)
         is_error = f'IFERROR(0*({values}=""),1)'
         is_zero = f'IFERROR(IF({weights}="",{is_error},{weights}=0),0)'
@@ -98,6 +96,12 @@ class Checks:
         unvalued = f"{is_number(weights)}*IFERROR({weights}>0,0)*(1-{is_filled(values)})"
         fault = "is blank, but has a weight; enter 0 for no claims"
         self.forbid_cells("Each weight above 0 has its claims", values, unvalued, fault)
+
+    def require_same_shape(self, one: Ref, other: Ref) -> None:
+        sizes = f"AND(ROWS({one})=ROWS({other}),COLUMNS({one})=COLUMNS({other}))"
+        both = f"{one.sheet} and {other.sheet}"
+        message = f'"Insert or delete the same rows and columns on {both}."'
+        self.require(f"{both} have the same rows and columns", sizes, message)
 
     def require_formula_rows(
         self, data: Ref, numbers: Sequence[Ref], *, across: bool = False

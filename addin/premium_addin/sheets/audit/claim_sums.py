@@ -1,6 +1,6 @@
 """A risk's number of claims and their total, from which both models of amounts start."""
 
-from premium_addin.sheets.xlsx.formulas import Formula
+from premium_addin.sheets.xlsx.formulas import array
 from premium_addin.sheets.xlsx.tables import Column
 
 
@@ -11,7 +11,7 @@ def count(claims: str, numbers: str, is_pooled: bool) -> str:
 
 def total(claims: str, numbers: str, is_pooled: bool, amount: str, name: str) -> Column:
     """Return the column of total claims. It is blank where its table's column "count" is."""
-    pooled = f"SUM(IF(IFERROR({numbers}*1,0)>0,{numbers}*{claims},0))"
-    formula = Formula(f'IF(@count="","",{pooled if is_pooled else f"SUM({claims})"})', is_pooled)
-    words = "The sum of the risk's claims"
+    each = f"{numbers}*{claims}" if is_pooled else claims
+    formula = array(f'IF(@count="","",SUM(IFERROR({each},0)))')
+    words = "The sum of the risk's claims, each times its period's factor"
     return Column("total", "Their total, T", formula, amount, words, name=name)

@@ -9,7 +9,7 @@ from premium_addin.pricing_data.data_table import DataTable
 from premium_addin.pricing_data.provenance import Provenance
 from premium_addin.pricing_data.reconciliation import BALANCE_TOLERANCE
 from premium_addin.sheets.audit.about import About, add_recipe
-from premium_addin.sheets.audit.addin import AS_DELIVERED, AddIn
+from premium_addin.sheets.audit.addin import AS_DELIVERED, AS_RESTATED, AddIn, checksum
 from premium_addin.sheets.audit.checks import Checks
 from premium_addin.sheets.audit.steps import Steps
 from premium_addin.sheets.xlsx import styles
@@ -52,30 +52,39 @@ class Template:
         self.short_names = min(self.names, 26)  # which keeps the first chart in view
 
     def add_audit_sheets(self, workings: Sequence[float]) -> None:
-        """Add the sheets from Steps to Chart data. `workings` are that sheet's column widths."""
+        """Add the sheets from Steps to Chart data. `workings` are that sheet's widths, if any."""
         self.steps = Steps(self.book, max(self.wide + 6, 18))
         subtitle = "The steps that have a row each. The Steps sheet gives their formulas in words."
-        self.workings = Page(self.book, "Workings", "Workings", subtitle, workings)
-        self.workings.upright_if_narrow()
+        if workings:
+            self.workings = Page(self.book, "Workings", "Workings", subtitle, workings)
+            self.workings.upright_if_narrow()
+            self.workings.leave_out_of_print()
         self.checks = Checks(self.book)
         self.addin = AddIn(self.book, self.figure)
         self._about = About(self.book)
         if self.data.provenance.recipe:
             add_recipe(self.book, self.data.provenance.recipe)
         self.charts = ChartData(self.book)
-        for page in (self.workings, self.checks.page, self.addin.page, self.addin.stored.page):
+        for page in (self.checks.page, self.addin.page, self.addin.stored.page):
             page.leave_out_of_print()
 
-    def track_edits(self, inputs: Mapping[str, Formula]) -> None:
-        """Define the name `as_delivered`: whether these checksums of the data are unchanged."""
+    def track_edits(self, inputs: Mapping[str, Formula], factors: Sequence[Ref] = ()) -> None:
+        """Define the name `as_delivered`: whether these checksums of the data are unchanged.
+
+        `as_restated` says whether the `factors` that restate the data are unchanged too.
+        """
         stored = self.addin.stored
         stored.section("The data")
         unchanged = stored.figure(AS_DELIVERED, Formula(stored.is_unchanged(inputs)))
         stored.page.name_cells("as_delivered", unchanged)
+        if factors:
+            same = stored.is_unchanged({ref.name: checksum(ref) for ref in factors})
+            unchanged = stored.figure("As restated", Formula(f"AND(as_delivered,{same})"))
+        stored.page.name_cells(AS_RESTATED, unchanged)
 
     def published(self, figures: Sequence[float | str]) -> list[Formula]:
         """Return formulas that show a paper's figures only while the data are unchanged."""
-        return [Formula(f'IF(as_delivered,{literal(figure)},"")') for figure in figures]
+        return [Formula(f'IF({AS_RESTATED},{literal(figure)},"")') for figure in figures]
 
     def credit_example(self, page: Page, place: Place, last: str, remark: str = "") -> None:
         """Write the example's source, which shows for as long as the data are the example."""

@@ -1,5 +1,5 @@
 """The credibility template."""
 
-from premium_addin.sheets.credibility.workbook import Options, build
+from premium_addin.sheets.credibility.workbook import MANUAL, Options, build
 
-__all__ = ["Options", "build"]
+__all__ = ["MANUAL", "Options", "build"]

@@ -4,11 +4,13 @@ from premium_addin.pricing_data.data_table import DataTable
 from premium_addin.sheets.audit.checks import Checks
 from premium_addin.sheets.audit.steps import Steps
 from premium_addin.sheets.audit.template import names_from
-from premium_addin.sheets.xlsx.formulas import Ref, array
+from premium_addin.sheets.restating.grids import ROW, Restated
+from premium_addin.sheets.xlsx.formulas import Formula, Ref, array
 from premium_addin.sheets.xlsx.styles import FACTOR, P_VALUE, VARIANCE, WHOLE
 from premium_addin.sheets.xlsx.tables import Column, Table, numbering
 
-_X, _W = "INDEX(claims,@no,0)", "INDEX(exposure,@no,0)"
+_W = ROW.format("exposure")
+_MANUAL = 'collective="manual"'
 _IS_SEEN = f"IFERROR({_W}*1,0)>0"
 _IS_PRICED = "ISNUMBER(between_variance)"
 
@@ -21,25 +23,30 @@ CAUTION = (
 )
 
 
-def columns(exposure: str, amount: str) -> list[Column]:
+def columns(restated: Restated, exposure: str, amount: str) -> list[Column]:
     """Return the Premiums sheet's columns. `exposure` and `amount` are number formats."""
+    weight: Formula = Formula(f"SUM({_W})")
+    if restated.own_shares:
+        weight = array(f"SUM(IFERROR({restated.weight(ROW)},0))")
+    elif restated.shares:
+        weight = Formula(f"SUMPRODUCT({_W},{restated.shares})")
     return [
         Column(
             "exposure",
             "Exposure",
-            f'IF(@name="","",IFERROR(SUM({_W}),""))',
+            weight._replace(text=f'IF(@name="","",IFERROR({weight.text},""))'),
             exposure,
-            "w = the sum of the group's exposures",
+            "w = the sum of the group's exposures, each times its developed share",
             name="own_exposure",
         ),
         Column(
             "mean",
             "Own mean",
             array(
-                f'IF(AND(valid,@name<>""),IF(@exposure=0,0,SUM(IF({_IS_SEEN},{_W}*{_X},0))/@exposure),"")'
+                f'IF(AND(valid,@name<>""),IF(@exposure=0,0,SUM(IF({_IS_SEEN},{_W}*{restated.known(ROW)},0))/@exposure),"")'
             ),
             amount,
-            "Σ exposure × claim / w, over the group's periods",
+            "Σ exposure × claim × price and trend factors / w, over the group's periods",
             name="own_mean",
         ),
         Column(
@@ -53,9 +60,9 @@ def columns(exposure: str, amount: str) -> list[Column]:
         Column(
             "premium",
             "Premium",
-            'IF(@z="","",@z*@mean+(1-@z)*collective_mean)',
+            f'IF(@z="","",@z*@mean+(1-@z)*IF({_MANUAL},INDEX(manual_rates,@no),collective_mean))',
             amount,
-            "Z × own mean + (1 − Z) × collective premium",
+            "Z × own mean + (1 − Z) × collective premium, or the group's manual rate",
             "answer",
             "premiums",
         ),
@@ -69,14 +76,14 @@ def columns(exposure: str, amount: str) -> list[Column]:
     ]
 
 
-def squares(data: DataTable) -> list[Column]:
+def squares(data: DataTable, restated: Restated) -> list[Column]:
     """Return the Workings sheet's columns: each group's squares within and between."""
     mean, is_group = "INDEX(own_mean,@no)", 'AND(valid,@name<>"")'
-    within = (
-        "INDEX(squares_within,@no)*1"
-        if data.pooled
-        else f"SUM(IF({_IS_SEEN},{_W}*({_X}-{mean})^2,0))"
-    )
+    within = f"SUM(IF({_IS_SEEN},{restated.weight(ROW)}*({restated.ultimate(ROW)}-{mean})^2,0))"
+    if data.pooled:
+        scale = f"{restated.factors}^2/{restated.shares}" if restated.factors else "1"
+        within = f"INDEX(squares_within,@no)*{scale}"
+    centre = f"exposure_mean-IF({_MANUAL},INDEX(manual_rates,@no)-manual_mean,0)"
     return [
         numbering(),
         names_from("groups", "Group"),
@@ -85,15 +92,15 @@ def squares(data: DataTable) -> list[Column]:
             "Squares within the group",
             array(f'IF({is_group},{within},"")'),
             VARIANCE,
-            "Σ exposure × (claim − own mean)², over the group's "
+            "Σ developed exposure × (restated claim − own mean)², over the group's "
             + ("rows, as pooled" if data.pooled else "periods"),
         ),
         Column(
             "between",
             "Square about the overall mean",
-            f'IF({is_group},INDEX(own_exposure,@no)*({mean}-exposure_mean)^2,"")',
+            f'IF({is_group},INDEX(own_exposure,@no)*({mean}-{centre})^2,"")',
             VARIANCE,
-            "w × (own mean − exposure-weighted mean)²",
+            "w × (own mean − exposure-weighted mean)²; with manual rates, each mean less its rate",
         ),
     ]
 
@@ -135,6 +142,14 @@ def within_variance(steps: Steps, table: Table, sums: Table, data: DataTable) ->
         "Σ w × own mean / W",
         "SUMPRODUCT(own_exposure,own_mean)/total_exposure",
         amount,
+    )
+    steps.add(
+        "Mean manual rate",
+        "manual_mean",
+        "Σ w × manual rate / W, if the collective is manual",
+        array("SUM(IFERROR(own_exposure*manual_rates,0))/total_exposure"),
+        amount,
+        f"AND(valid,{_MANUAL})",
     )
     steps.section("The variance within groups")
     steps.add(
@@ -200,8 +215,10 @@ def premiums(steps: Steps, table: Table, sums: Table, iterative: Ref, amount: st
     steps.add(
         "Collective premium",
         "collective_mean",
-        "Σ Z × own mean / Σ Z; or the exposure-weighted mean; or the given figure",
-        'IF(ISNUMBER(collective),collective,IF(OR(collective="exposure",half_credibility=""),exposure_mean,SUMPRODUCT(credibility,own_mean)/SUM(credibility)))',
+        "Σ Z × own mean / Σ Z; or the exposure-weighted mean; or the given figure; or the mean "
+        "manual rate",
+        f'IF(ISNUMBER(collective),collective,IF({_MANUAL},manual_mean,IF(OR(collective="exposure",'
+        'half_credibility=""),exposure_mean,SUMPRODUCT(credibility,own_mean)/SUM(credibility))))',
         amount,
         _IS_PRICED,
     )

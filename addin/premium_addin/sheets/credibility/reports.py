@@ -1,9 +1,10 @@
 """The credibility template's Model and Backtest sheets."""
 
 from premium_addin.sheets.audit.template import Template
+from premium_addin.sheets.credibility.data import Experience
 from premium_addin.sheets.xlsx import styles
 from premium_addin.sheets.xlsx.charts import Axis, Series, draw
-from premium_addin.sheets.xlsx.formulas import Argument, Call, Formula, Ref
+from premium_addin.sheets.xlsx.formulas import Call, Formula
 from premium_addin.sheets.xlsx.page import Figure, Page
 from premium_addin.sheets.xlsx.styles import FACTOR, GENERAL, LABEL, P_VALUE, VARIANCE, WHOLE
 from premium_addin.sheets.xlsx.tables import Column, Table
@@ -70,7 +71,7 @@ def model(template: Template, page: Page) -> None:
         Table(page, "B22", columns, len(_PUBLISHED_PREMIUMS), lines=1)
 
 
-def backtest(template: Template, page: Page, experience: tuple[Argument, Ref, Ref] | None) -> None:
+def backtest(template: Template, page: Page, experience: Experience | None) -> None:
     """Fill the Backtest sheet. `experience` is the claims, exposure and groups; None if pooled."""
     if experience is None:
         page.note("B3", "G", "No backtest. The data are pooled, and have no periods.", "warning")

@@ -2,6 +2,7 @@
 
 from premium_addin.sheets.audit import claim_sums
 from premium_addin.sheets.audit.steps import Steps
+from premium_addin.sheets.restating.grids import COLUMN, Restated
 from premium_addin.sheets.xlsx.formulas import Formula, array, is_number
 from premium_addin.sheets.xlsx.styles import FIGURE, GENERAL, PERCENT, SCIENTIFIC, VARIANCE, WHOLE
 from premium_addin.sheets.xlsx.tables import Column, Table
@@ -10,10 +11,10 @@ HYPERPRIORS = "decreasing", "uniform", "increasing"
 WHY_UNBALANCED = "the prior raises a premium above the mean, most where claims are few"
 _BETA_MEANS, _BETA_SQUARES = ("1/3", "1/2", "2/3"), ("1/6", "1/3", "1/2")
 
-_X, _N = "INDEX(claims,0,@no)", "INDEX(claim_counts,0,@no)"
+_X, _N = COLUMN.format("claims"), COLUMN.format("claim_counts")
 
 
-def sums(amount: str, is_pooled: bool) -> list[Column]:
+def sums(restated: Restated, amount: str, is_pooled: bool) -> list[Column]:
     """Return the Workings sheet's columns: each risk's sums, factors and terms of the trend."""
     count = claim_sums.count(_X, _N, is_pooled)
     # For a large n the two terms cancel, so their series takes over.
@@ -28,7 +29,7 @@ def sums(amount: str, is_pooled: bool) -> list[Column]:
             "The number of the risk's claims. It needs two.",
             name="claim_count",
         ),
-        claim_sums.total(_X, _N, is_pooled, amount, "claim_total"),
+        claim_sums.total(restated.known(COLUMN), _N, is_pooled, amount, "claim_total"),
         Column(
             "log",
             "Premium factor",
@@ -49,10 +50,11 @@ def sums(amount: str, is_pooled: bool) -> list[Column]:
     ]
     # A claim of 0 has no logarithm, so the trend leaves it out.
     size = f"IFERROR({_N}*1,0)" if is_pooled else "1"
-    weight = f"IFERROR(({_X}>0)*{size},0)"
+    capped = restated.capped(COLUMN)
+    weight = f"IFERROR(({capped}>0)*{size},0)"
     time = "IFERROR(claim_times*1,0)"
     from_middle = f"({time}-@middle)"
-    restated = f"SUM(IF({weight}>0,{weight}*{_X}*(1+trend_in_use)^(next_period-{time}),0))"
+    trended = f"SUM(IF({weight}>0,{weight}*{restated.known(COLUMN)}*claim_trends,0))"
 
     def if_timed(formula: str) -> Formula:
         return array(f'IF(AND(has_times,@count<>""),IFERROR({formula},""),"")')
@@ -69,7 +71,7 @@ def sums(amount: str, is_pooled: bool) -> list[Column]:
         Column(
             "products",
             "Products with time",
-            if_timed(f"SUM({weight}*IFERROR(LN({_X}),0)*{from_middle})"),
+            if_timed(f"SUM({weight}*IFERROR(LN({capped}),0)*{from_middle})"),
             FIGURE,
             "Σ ln claim × (t − mean period)",
             name="time_products",
@@ -85,9 +87,9 @@ def sums(amount: str, is_pooled: bool) -> list[Column]:
         Column(
             "trended",
             "Trended total",
-            if_timed(f'IF(trend_in_use="","",{restated})'),
+            if_timed(f'IF(OR(trend_in_use="",COUNT(claim_trends)<ROWS(claims)),"",{trended})'),
             amount,
-            "Σ claim × (1 + g) ^ (period priced − t)",
+            "Σ claim × its period's price factor × its trend factor",
             name="trended_total",
         ),
     ]
@@ -205,16 +207,16 @@ def explain(steps: Steps, workings: Table, premiums: Table, is_pooled: bool) -> 
     steps.add(
         "Trend, g",
         "trend_in_use",
-        "The given trend; or exp(all risks' products / all risks' squares) − 1",
-        f'IF(claims_trend<>"",claims_trend,IF(SUM(time_squares)>1E-12,EXP({slope})-1,""))',
+        "The given trend; 0 with an index; or exp(all risks' products / all risks' squares) − 1",
+        f'IF(trend<>"",trend,IF(COUNT(price_index)>0,0,IF(SUM(time_squares)>1E-12,EXP({slope})-1,"")))',
         PERCENT,
         "has_times",
     )
     steps.add(
         "Period priced",
         "next_period",
-        "The one after the last in which any risk has a claim",
-        array(f"MAX({is_claim}*IFERROR(claim_times*1,0))+1"),
+        "From the Periods sheet",
+        "target_period",
         GENERAL,
         "has_times",
     )

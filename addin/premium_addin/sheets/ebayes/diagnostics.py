@@ -3,7 +3,7 @@
 from premium_addin.sheets.audit.template import Template
 from premium_addin.sheets.xlsx import styles
 from premium_addin.sheets.xlsx.charts import Axis, Series, draw
-from premium_addin.sheets.xlsx.formulas import Argument, Call, Formula, Ref, label_at
+from premium_addin.sheets.xlsx.formulas import Call, Formula, Ref, label_at
 from premium_addin.sheets.xlsx.page import Figure, Page
 from premium_addin.sheets.xlsx.styles import (
     FIGURE,
@@ -21,15 +21,14 @@ SIGNIFICANCE = 0.05  # of the test that the claims are exponential
 
 _BINS, _QUANTILES = 6, 60
 _PUBLISHED = ("", "", "", "", 0.18261, 0.6346)
-_X = "INDEX(claims,0,risk)"
+_X = "chosen_claims"
 
 
 def fill(
     template: Template,
     page: Page,
-    claims: Argument,
+    claims: Ref,
     risk: Ref,
-    height: int,
     has_row_per_period: bool,
 ) -> str:
     """Fill the sheet, and return a formula for the cautions that the first sheet repeats."""
@@ -66,7 +65,7 @@ def fill(
         note = f'IF({p_value}="","",IF({p_value}<{SIGNIFICANCE},"{NOT_EXPONENTIAL}",""))'
     cautions = page.note("B15", "D", Formula(f'IF(valid,{found.why_not}&{note},"")'), "warning", 4)
     _histogram(template, page)
-    _quantile_plot(template, page, min(height, _QUANTILES))
+    _quantile_plot(template, page, min(claims.height, _QUANTILES))
     return str(cautions)
 
 

@@ -1,6 +1,6 @@
 """The E-Bayes template's sheets, inputs and first page."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,24 +16,28 @@ from premium_addin.sheets.audit.template import (
     with_spare,
 )
 from premium_addin.sheets.ebayes import calculation, diagnostics
+from premium_addin.sheets.restating import amounts, grids, trend
+from premium_addin.sheets.restating.amounts import Lines
+from premium_addin.sheets.restating.grids import Restated
+from premium_addin.sheets.restating.periods import Periods
 from premium_addin.sheets.xlsx import rules, styles
 from premium_addin.sheets.xlsx.charts import Axis, Series, bars_for, draw
 from premium_addin.sheets.xlsx.formulas import (
+    OWN_ROW,
     Call,
     Formula,
     Ref,
-    column_of,
     down,
     label_at,
     literal,
     or_blank,
-    transposed,
 )
 from premium_addin.sheets.xlsx.page import Figure, Page, Span, require_room
 from premium_addin.sheets.xlsx.styles import FIGURE, GENERAL, LABEL, PERCENT, TEXT, VARIANCE, WHOLE
 from premium_addin.sheets.xlsx.tables import Column, Table, numbering
 
 _SPARE_CLAIMS, _SPARE_RISKS = 25, 3
+_FACTORS = {"claim_factors": "price_factors", "claim_trends": "trend_factors"}
 _CHART_WIDTH = 50
 _MOST_CLAIMS_CHARTED = 200
 _PUBLISHED = (105.5326, 105.5384, 105.5441, 826.3821, 826.4721, 826.5621)
@@ -43,14 +47,14 @@ _PUBLISHED = (105.5326, 105.5384, 105.5441, 826.3821, 826.4721, 826.5621)
 class Options:
     c: float = 0.5
     hyperprior: int = 1
-    trend: float | None = None  # None: estimated
+    loads_trended: bool = False
 
 
 def build(data: DataTable, options: Options, *, values_only: bool = False) -> bytes:
     require_room(*data.values.T.shape)
-    template = _Template(data, values_only)
+    template = _Template(data.with_history(), values_only)
     template.fill(options)
-    return template.finish(vars(options))
+    return template.finish({"c": options.c, "hyperprior": options.hyperprior})
 
 
 class _Template(Template):
@@ -58,6 +62,7 @@ class _Template(Template):
         super().__init__("E-Bayesian premiums", data, values_only=values_only)
         book, wide, names = self.book, self.wide, self.names
         self.risks = len(data.rows) + _SPARE_RISKS
+        self.spare = _SPARE_CLAIMS if data.weights is None else 2
         in_turn = np.arange(1.0, len(data.columns) + 1)
         self.times = in_turn if data.times is None else data.times
         self.has_row_per_period = np.array_equal(self.times, in_turn)
@@ -70,7 +75,7 @@ class _Template(Template):
             [6, self.short_names, wide + 2, wide + 3, wide, wide, wide, 10, 2, _CHART_WIDTH],
         )
         self.premiums.fit_screen()
-        subtitle = "For the chosen risk, on the claims as they are."
+        subtitle = "For the chosen risk, without a trend."
         self.sensitivity = Page(
             book, "Sensitivity", "By c and hyperprior", subtitle, [18, *[wide + 4] * 6]
         )
@@ -78,19 +83,27 @@ class _Template(Template):
         self.diagnostics = Page(
             book, "Diagnostics", "Do the claims suit the model?", subtitle, [41, wide + 3, 12, 2]
         )
-        widths = [18, 11] + [max(wide, names)] * self.risks
+        widths = [18, 11, *[max(wide, names)] * self.risks, 3, 9, 9]
         title = "Claim amounts, earliest first" if data.weights is None else "Average claims"
         self.claims = Page(book, "Claims", title, INPUT_HINT, widths)
         if data.weights is not None:
             subtitle = "How many claims each figure on the Claims sheet is an average of."
             self.counts = Page(book, "Counts", "Numbers of claims", subtitle, widths)
-        self.add_audit_sheets([6, names, *[wide + 4] * 8])
+        self.cap = grids.add_cap_page(self, widths)
+        assert data.history is not None
+        self.history, self.periods = (
+            data.history,
+            Periods(self, data.history, "Claims", develops=False),
+        )
+        self.add_audit_sheets([6, names, *[wide + 4] * 8, 3, 8, 8, *[wide + 2] * 5])
 
     def fill(self, options: Options) -> None:
-        numbers, claims, counts = self._data()
+        numbers, lines = self._data()
+        claims, counts = lines.claims, lines.counts
+        own = self._periods(lines)
         page, words = self.premiums, calculation.HYPERPRIORS
         hyperpriors = rules.one_of(*words, or_else=rules.whole(1, 3))
-        risk, c, hyperprior, trend, _ = self.checks.settings(
+        risk, c, hyperprior, _ = self.checks.settings(
             page,
             "B6",
             [
@@ -112,18 +125,9 @@ class _Template(Template):
                     "The density of beta on (0, c).",
                 ),
                 Setting(
-                    "Trend",
-                    "claims_trend",
-                    options.trend,
-                    rules.GROWTH,
-                    "Per period. Blank: estimated.",
-                    PERCENT,
-                    True,
-                ),
-                Setting(
                     "Premium to load",
                     "loaded",
-                    "untrended",
+                    "trended" if options.loads_trended else "untrended",
                     rules.one_of("untrended", "trended"),
                     "For the gross premium.",
                 ),
@@ -132,7 +136,7 @@ class _Template(Template):
         )
         loadings.settings(self.checks, page, "G6")
         name = names_from("risks", "Risk")
-        sums = calculation.sums(self.amount, counts is not None)
+        sums = calculation.sums(lines.restated, self.amount, counts is not None)
         workings = Table(self.workings, "B4", [numbering(), name, *sums], self.risks)
         workings.hide_spare_numbers("count")
         pure = 'IF(loaded="trended",@trended,@premium)'
@@ -153,9 +157,7 @@ class _Template(Template):
 
         untrendable = 'IF(has_times,"Enter a trend","No periods")'
         headline = [
-            Figure(
-                "Premium on the claims as they are", chosen("premium"), self.amount, name="premium"
-            ),
+            Figure("Premium without a trend", chosen("premium"), self.amount, name="premium"),
             Figure(
                 "Premium on trended claims",
                 chosen("trended", untrendable),
@@ -171,33 +173,51 @@ class _Template(Template):
         )
         self.credit_example(page, (table.end + 1, 1), "I", remark)
 
-        own, caution = column_of(claims, risk), '""'
+        page.text("B10", "The trend and any price index are on the Periods sheet.", "hint")
+        caution = trend.warning("load the trended premium", 'loaded="trended"')
         if counts is None:
             self.addin.example("The chosen risk's premium", Call("EBAYES_PREMIUM", own, c))
             if self.has_row_per_period and len(self.data.rows) == 1:
-                restated = Call("EBAYES_PREMIUM", Call("TREND_CLAIMS", own, or_blank(trend)), c)
+                restated = Call(
+                    "EBAYES_PREMIUM", Call("TREND_CLAIMS", own, or_blank(self.periods.trend)), c
+                )
                 self.addin.example("The same on trended claims, for one risk alone", restated)
             self.addin.example("Its E-MSE", Call("EBAYES_EMSE", own, c))
-            caution = diagnostics.fill(
-                self, self.diagnostics, own, risk, claims.height, self.has_row_per_period
-            )
+            found = diagnostics.fill(self, self.diagnostics, own, risk, self.has_row_per_period)
+            caution = found if self.has_row_per_period else f"{found}&{caution}"
         else:
             self.diagnostics.note(
                 "B4", "D", "These are averages, which do not show the claims' law.", "warning"
             )
-        weights = [transposed(counts)] if counts else []
-        check = Call("EBAYES_PREMIUM", transposed(claims), c, hyperprior, *weights)
+        indexed = self.data.capped * self.data.by_column(self.history.restatement.price_factors())
+        values = lines.argument(
+            self.book, "indexed_claims", lines.restated.known(grids.WHOLE_GRID), indexed
+        )
+        check = Call("EBAYES_PREMIUM", values, c, hyperprior, *filter(None, [lines.weights]))
         warning = f'IF(premium="","The chosen risk needs two claims.",{caution})'
         why = literal(calculation.WHY_UNBALANCED)
         balance = self.balance(table["premium"], "claim_count", "SUM(claim_total)", why)
         spans = Span("B11", "I"), Span("B12", "I")
         self.show_status(page, spans, (check, table["premium"]), f"{warning}&{balance}")
-        self._charts(table, claims if counts is None else None)
+        self._charts(table, own if counts is None else None)
 
-    def _data(self) -> tuple[Ref, Ref, Ref | None]:
-        """Fill the data sheets, and return the risks' numbers, the claims, and any counts."""
+    def _periods(self, lines: Lines) -> Ref:
+        """Fill the Periods sheet, and return the chosen risk's claims at the index's prices."""
+        claim = lines.restated.capped("INDEX({},@no,risk)")
+        formula = f'IFERROR(IF(INDEX(claims,@no,risk)="","",{claim}*INDEX(claim_factors,@no)),"")'
+        chosen = Column(
+            "own", "The chosen risk's claim", formula, self.amount, name="chosen_claims"
+        )
+        source, table = amounts.source(self, lines, (3, 12), self.spare, chosen)
+        self.periods.fill(source, "trend_in_use")
+        self.periods.page.name_cells("claims_trend", self.periods.trend)
+        amounts.check_times(self, lines, "price_factors")
+        return table["own"]
+
+    def _data(self) -> tuple[Ref, Lines]:
+        """Fill the data sheets, and return the risks' numbers and the claims."""
         data, page = self.data, self.claims
-        spare = _SPARE_CLAIMS if data.weights is None else 2, _SPARE_RISKS
+        spare = self.spare, _SPARE_RISKS
         for sheet in (page, *([] if data.weights is None else [self.counts])):
             headings = [["Risk No.", ""], ["Period", "Period No."]]
             sheet.put("B4", headings, [LABEL, GENERAL], "heading")
@@ -212,10 +232,8 @@ class _Template(Template):
         page.inputs(
             "D5", [labels_with_spare(data.rows, _SPARE_RISKS)], "risks", None, styles.RIGHT_TEXT
         )
-        later = self.times[-1] + np.arange(1, spare[0] + 1)
-        numbers = with_spare(np.concatenate([self.times, later])[:, None], 0, 0)
-        times = page.inputs("C6", numbers, "claim_times", rules.NOT_NEGATIVE)
-        self.checks.require_numbers("Period numbers", times)
+        numbers = down(amounts.period_numbers(self, self.spare))
+        times = page.inputs("C6", numbers, "claim_times", rules.POSITIVE)
         grid = with_spare(data.values.T, *spare)
         claims = page.inputs(
             "D6", grid, "claims", rules.NOT_NEGATIVE, styles.data_format(data.values)
@@ -230,8 +248,23 @@ class _Template(Template):
             grid = with_spare(data.weights.T, *spare)
             counts = self.counts.inputs("D6", grid, "claim_counts", rules.NOT_NEGATIVE, WHOLE)
             self.checks.require_weights("Numbers of claims", claims, counts)
-        self.track_edits({ref.name: checksum(ref) for ref in (claims, counts) if ref})
-        return Ref(page.name, 3, 3, 1, self.risks), claims, counts
+        effects = None
+        if self.cap and data.cap_effects is not None:
+            labels = "periods", "risks"
+            effects = grids.second_grid(
+                self, self.cap, claims, data.cap_effects.T, "cap_effects", labels
+            )
+        left, time = claims.left + claims.width + 1, f"$C{OWN_ROW}"
+        page.put((4, left), [["Price factor", "Trend factor"]], GENERAL, "heading")
+        page.make_room(4, 2)
+        prices, _ = (
+            grids.factor_line(page, replace(times, left=left + k), time, name, [column])
+            for k, (name, column) in enumerate(_FACTORS.items())
+        )
+        tracked = {ref.name: checksum(ref) for ref in (claims, counts, effects) if ref}
+        self.track_edits(tracked, [prices])
+        restated = Restated(effects.name if effects else "", prices.name)
+        return Ref(page.name, 3, 3, 1, self.risks), Lines(claims, counts, times, restated, True)
 
     def _by_c(self, c: float) -> None:
         """Fill the Sensitivity sheet, for several multiples of `c`."""
@@ -260,13 +293,13 @@ class _Template(Template):
             Series("On trended claims", names, trended, "bars", styles.ORANGE),
         ]
         along = Axis(f"Risk, by number of claims (the largest {bars_for(count)} at most)")
-        amounts = Axis("Per claim", styles.TICKS, {"min": 0})
+        per_claim = Axis("Per claim", styles.TICKS, {"min": 0})
         is_main = count > 1 or claims is None
         size = page.pixels(10, 10), 310
-        draw(page, "K3" if is_main else "K17", "The premiums", (along, amounts), series, size)
+        draw(page, "K3" if is_main else "K17", "The premiums", (along, per_claim), series, size)
         if claims is None:
             return
-        cell = "INDEX(claims,@no,risk)"
+        cell = "INDEX(chosen_claims,@no)"
         history = self.charts.table(
             [Column("claim", "Claim", f'IFERROR(IF({cell}="","",{cell}),"")')],
             min(claims.height, _MOST_CLAIMS_CHARTED),
@@ -291,6 +324,6 @@ class _Template(Template):
             ),
         ]
         rows = f"Row of claims, counted from the first ({_MOST_CLAIMS_CHARTED} at most)"
-        axes = Axis(rows, "0", {"min": 0}), amounts
+        axes = Axis(rows, "0", {"min": 0}), per_claim
         title = "The chosen risk's claims and premiums"
         draw(page, "K17" if is_main else "K3", title, axes, series, size)

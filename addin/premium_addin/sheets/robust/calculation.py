@@ -3,6 +3,7 @@
 from premium_addin.sheets.audit import claim_sums
 from premium_addin.sheets.audit.addin import PerRowResult
 from premium_addin.sheets.audit.steps import Steps
+from premium_addin.sheets.restating.grids import Restated
 from premium_addin.sheets.xlsx.formulas import Formula
 from premium_addin.sheets.xlsx.styles import WHOLE
 from premium_addin.sheets.xlsx.tables import Column, Table
@@ -39,7 +40,14 @@ def factor(steps: Steps) -> None:
 
 
 def columns(
-    row: str, method: str, amount: str, figure: str, is_pooled: bool, *, named: bool = False
+    restated: Restated,
+    row: str,
+    method: str,
+    amount: str,
+    figure: str,
+    is_pooled: bool,
+    *,
+    named: bool = False,
 ) -> list[Column]:
     """Return the columns that lead from a risk's claims to the robust estimate of its scale.
 
@@ -74,7 +82,9 @@ def columns(
             "The number of the risk's claims",
             name=if_named("claim_count"),
         ),
-        claim_sums.total(x, n, is_pooled, amount, if_named("claim_total")),
+        claim_sums.total(
+            restated.known(f"INDEX({{}},{row},0)"), n, is_pooled, amount, if_named("claim_total")
+        ),
         step(
             "a1",
             "Lowest a, a₁",

@@ -7,7 +7,16 @@ from premium_addin.sheets.audit.addin import AddInResult, PerRowResult
 from premium_addin.sheets.audit.checks import Setting
 from premium_addin.sheets.audit.template import Template
 from premium_addin.sheets.xlsx import rules
-from premium_addin.sheets.xlsx.formulas import Call, Formula, Grid, Ref, down, or_blank, shown
+from premium_addin.sheets.xlsx.formulas import (
+    Argument,
+    Call,
+    Formula,
+    Grid,
+    Ref,
+    down,
+    or_blank,
+    shown,
+)
 from premium_addin.sheets.xlsx.page import Page
 from premium_addin.sheets.xlsx.styles import GENERAL, LABEL
 from premium_core import InputError, PriorClass, prior_fit, robust_portfolio
@@ -25,7 +34,7 @@ _BOUNDS = {
 def fill(
     template: Template,
     page: Page,
-    claims: Ref,
+    claims: Argument,
     counts: Ref | None,
     shape: float | None,
     priors: PriorClass | None,

@@ -1,6 +1,6 @@
 """The robust Bayes template's sheets, inputs and first page."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from premium_addin.pricing_data.data_table import DataTable
 from premium_addin.sheets.audit import loadings
@@ -15,10 +15,14 @@ from premium_addin.sheets.audit.template import (
     names_from,
     with_spare,
 )
+from premium_addin.sheets.restating import amounts, grids, trend
+from premium_addin.sheets.restating.amounts import Lines
+from premium_addin.sheets.restating.grids import Restated
+from premium_addin.sheets.restating.periods import Periods
 from premium_addin.sheets.robust import calculation, prior, sensitivity
 from premium_addin.sheets.xlsx import rules, styles
 from premium_addin.sheets.xlsx.charts import Axis, Series, bars_for, draw
-from premium_addin.sheets.xlsx.formulas import Call, Formula, Ref, down, label_at, row_of
+from premium_addin.sheets.xlsx.formulas import Call, Formula, Ref, down, label_at
 from premium_addin.sheets.xlsx.page import Page, require_room
 from premium_addin.sheets.xlsx.styles import GENERAL, LABEL, TEXT, WHOLE
 from premium_addin.sheets.xlsx.tables import Column, Table, numbering
@@ -26,7 +30,8 @@ from premium_core import PriorClass
 from premium_core.amounts.bayes import LOSSES, PRINCIPLES
 from premium_core.amounts.robust import METHODS
 
-_SPARE_RISKS, _SPARE_CLAIMS, _MOST_CLAIMS_ACROSS = 13, 10, 100
+_SPARE_RISKS, _SPARE_CLAIMS = 13, 10
+_FACTORS = "price_factors", "trend_factors"
 _WHY_UNBALANCED = '"see the prior and the principle"'
 # A class of priors need not balance exactly. A larger miss suggests a prior in the wrong unit.
 _BALANCE_TOLERANCE = 0.05
@@ -59,11 +64,17 @@ class Options:
 EXAMPLE_OPTIONS = Options(3.0, PriorClass(1.0, 3.0, 1.0, 1.0))
 
 
-def build(data: DataTable, options: Options, *, values_only: bool = False) -> bytes:
-    shown = data.as_averages() if len(data.columns) > _MOST_CLAIMS_ACROSS else data
-    require_room(*shown.values.shape)
-    template = _Template(shown, values_only)
-    template.fill(options, None if shown is data else data)
+def build(
+    data: DataTable,
+    options: Options,
+    *,
+    unpooled: DataTable | None = None,
+    values_only: bool = False,
+) -> bytes:
+    """Return the workbook. If `data` are averages, `unpooled` has the restated single claims."""
+    require_room(*data.values.shape)
+    template = _Template(data.with_history(), values_only)
+    template.fill(options, unpooled)
     settings = {name: value for name, value in vars(options).items() if name != "priors"}
     return template.finish(settings | (vars(options.priors) if options.priors else {}))
 
@@ -104,12 +115,28 @@ class _Template(Template):
         if data.weights is not None:
             subtitle = "How many claims each figure on the Claims sheet is an average of."
             self.counts = Page(book, "Counts", "Numbers of claims", subtitle, widths)
-        self.add_audit_sheets([6, names, *[wide + 1] * 27])
+        self.cap = grids.add_cap_page(self, widths)
+        assert data.history is not None
+        self.history, self.periods = (
+            data.history,
+            Periods(self, data.history, "Claims", develops=False),
+        )
+        self.add_audit_sheets([6, names, *[wide + 1] * 35])
 
     def fill(self, options: Options, unpooled: DataTable | None) -> None:
-        numbers, claims, counts = self._data()
+        numbers, lines = self._data()
+        claims, counts, restated = lines.claims, lines.counts, lines.restated
+        self.periods.fill(amounts.source(self, lines, (11, 30), self.spare)[0])
+        amounts.check_times(self, lines, *_FACTORS)
+        figures = self.data.capped * self.data.by_column(self.history.restatement.factors())
+        values = lines.argument(
+            self.book, "restated_claims", restated.known(grids.WHOLE_GRID), figures
+        )
+        row = "INDEX({},risk,0)"
+        formula = grids.where_filled(row.format(claims), restated.known(row))
+        own = grids.argument(self.book, "chosen_claims", formula, figures[:1], (1, claims.width))
         rule = rules.number_in("ROWS(claims)", numbers)
-        method, principle, risk, loss = self.checks.settings_across(
+        method, principle, _, loss = self.checks.settings_across(
             self.premiums,
             (0, self.premiums.panel[0]),
             [
@@ -141,7 +168,7 @@ class _Template(Template):
             one = Call("ROBUST_PREMIUM", claims.rows(0, 1), 3, 1, 3, 1, 1)
             self.addin.example("One risk's premium, under a class that is typed in", one)
         (shape, *bounds, warning), fitting = prior.fill(
-            self, self.prior, claims, counts, options.shape, options.priors, unpooled
+            self, self.prior, values, counts, options.shape, options.priors, unpooled
         )
         calculation.factor(self.steps)
 
@@ -150,7 +177,7 @@ class _Template(Template):
         by_criterion = [
             numbering(),
             Column("method", "Criterion", list(_CRITERIA), LABEL),
-            *calculation.columns("risk", "@method", self.amount, self.figure, is_pooled),
+            *calculation.columns(restated, "risk", "@method", self.amount, self.figure, is_pooled),
         ]
         criteria_workings = Table(page, "B5", by_criterion, len(_CRITERIA), lines=3)
         page.text("B11", "Each risk, under the chosen criterion", "section")
@@ -159,7 +186,7 @@ class _Template(Template):
             numbering(),
             name,
             *calculation.columns(
-                "@no", "criterion", self.amount, self.figure, is_pooled, named=True
+                restated, "@no", "criterion", self.amount, self.figure, is_pooled, named=True
             ),
             *calculation.squared_loss(self.amount, self.figure, fitting),
         ]
@@ -171,12 +198,12 @@ class _Template(Template):
         calculation.explain(self.steps, workings, table)
 
         self._criteria(criteria_workings, table)
-        sensitivity.fill(self, self.sensitivity, row_of(claims, risk), shape, principle, is_pooled)
+        sensitivity.fill(self, self.sensitivity, own, shape, principle, is_pooled)
         if counts is None:
-            summary = Call("ROBUST_SUMMARY", row_of(claims, risk), shape, *bounds)
+            summary = Call("ROBUST_SUMMARY", own, shape, *bounds)
             self.addin.example("The chosen risk's range and criteria", summary, (8, 4))
         weights = filter(None, [counts])
-        check = Call("ROBUST_PREMIUM", claims, shape, *bounds, method, principle, loss, *weights)
+        check = Call("ROBUST_PREMIUM", values, shape, *bounds, method, principle, loss, *weights)
         self.steps.section("The balance")
         experience = "claim_count", "SUM(claim_total)"
         self.share_paid("balance", table["premium"], *experience)
@@ -191,22 +218,32 @@ class _Template(Template):
         )
         spans = self.premiums.verdict, self.premiums.status
         self.show_status(
-            self.premiums, spans, (check, workings["checked"]), f"{warning}&{lacking}&{balance}"
+            self.premiums,
+            spans,
+            (check, workings["checked"]),
+            f"{warning}&{lacking}&{trend.warning()}&{balance}",
         )
 
-    def _data(self) -> tuple[Ref, Ref, Ref | None]:
-        """Fill the data sheets, and return the risks' numbers, the claims, and any counts."""
+    def _data(self) -> tuple[Ref, Lines]:
+        """Fill the data sheets, and return the risks' numbers and the claims."""
         data, spare = self.data, (_SPARE_RISKS, self.spare)
         width = len(data.columns) + self.spare
-        heading = "Claim" if data.weights is None else "Batch"
+        headings = [f"{'Claim' if data.weights is None else 'Batch'} {k + 1}" for k in range(width)]
+        if self.history.has_periods and not data.is_example:
+            headings = labels_with_spare(data.columns, self.spare)
         for page in (self.claims, *([] if data.weights is None else [self.counts])):
             numbers = Table(page, "B4", [numbering()], self.height, lines=1)["no"]
             page.text("C4", "Risk", "heading")
-            page.put("D4", [[f"{heading} {k + 1}" for k in range(width)]], GENERAL, "heading")
+            page.put("D4", [headings], styles.RIGHT_TEXT, "heading")
             page.freeze(4, 3)
             page.upright_if_narrow()
             page.print_only_if_short(self.height)
         page = self.claims
+        page.inputs("D4", [headings], "periods", None, styles.RIGHT_TEXT)
+        page.text("C3", "Period No.")
+        times = page.inputs(
+            "D3", [amounts.period_numbers(self, self.spare)], "claim_times", rules.POSITIVE
+        )
         page.inputs("C5", down(labels_with_spare(data.rows, _SPARE_RISKS)), "risks", None, TEXT)
         grid = with_spare(data.values, *spare)
         claims = page.inputs(
@@ -229,8 +266,20 @@ class _Template(Template):
             grid = with_spare(data.weights, *spare)
             counts = self.counts.inputs("D5", grid, "claim_counts", rules.NOT_NEGATIVE, WHOLE)
             self.checks.require_weights("Numbers of claims", claims, counts)
-        self.track_edits({ref.name: checksum(ref) for ref in (claims, counts) if ref})
-        return numbers, claims, counts
+        effects = None
+        if self.cap and data.cap_effects is not None:
+            labels = "risks", "periods"
+            effects = grids.second_grid(
+                self, self.cap, claims, data.cap_effects, "cap_effects", labels
+            )
+        below = replace(times, top=claims.top + claims.height + 1)
+        page.text((below.top, 2), "Price × trend", "muted")
+        time = "INDEX(claim_times,COLUMN()-COLUMN($C$4))"
+        factors = grids.factor_line(page, below, time, "claim_factors", _FACTORS)
+        tracked = {ref.name: checksum(ref) for ref in (claims, counts, effects) if ref}
+        self.track_edits(tracked, [factors])
+        restated = Restated(effects.name if effects else "", factors.name)
+        return numbers, Lines(claims, counts, times, restated, False)
 
     def _premiums(self) -> Table:
         page, amount = self.premiums, self.amount

@@ -3,15 +3,18 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from premium_addin.cells.text import label_text
 from premium_addin.pricing_data.data_table import DataTable
 from premium_addin.pricing_data.provenance import Provenance
+from premium_addin.pricing_data.restatement import History
 from premium_addin.sheets.xlsx.styles import WHOLE
 from premium_core import InputError, Tariff
 from premium_core.arrays import Floats, ratio
+from premium_core.tariff.factors import Factor
 from premium_core.tariff.rating import Policies, fit_parts, product
 from premium_core.tariff.validation import Validation
 
@@ -23,6 +26,17 @@ _LARGE_WEIGHT, _LARGE_TOTAL = 100, 1e4
 NO_CLAIM = "No claim"
 
 
+class PastPeriods(NamedTuple):
+    """What a tariff's Periods sheet needs, and the policies before they were restated."""
+
+    history: History
+    policies: Policies
+    latest_base: float  # the base premium at the latest period's level
+    period: Factor | None = None  # of each policy, if they are kept apart
+    levels: Floats | None = None  # of each period's known claims
+    cap_effect: Floats | None = None  # the part of each policy's amount that is not as read
+
+
 @dataclass(frozen=True, eq=False)
 class Rating:
     """A fitted tariff, with the policies and the inputs that its workbook shows."""
@@ -32,6 +46,7 @@ class Rating:
     validation: Validation | None
     provenance: Provenance
     is_example: bool = False
+    past: PastPeriods | None = None
     # The inputs that a refit carries over from the earlier workbook.
     overrides: Mapping[tuple[str, str], float] = field(default_factory=dict)
     loadings: Mapping[str, float] = field(default_factory=dict)
@@ -40,6 +55,12 @@ class Rating:
     def first(self) -> Tariff:
         """The first of the fits. They all have the same factors and levels."""
         return next(iter(self.fits.values()))
+
+    @property
+    def history(self) -> History | None:
+        """The data by period, if the workbook has a Periods sheet."""
+        found = self.past.history if self.past else None
+        return found if found and (found.has_periods or found.premium is not None) else None
 
     @property
     def weight_name(self) -> str:

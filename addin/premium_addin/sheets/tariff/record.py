@@ -1,5 +1,6 @@
 """The sheets that record a tariff's fit: its policies and its estimates."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from premium_addin.cells.text import label_text
 from premium_addin.sheets.audit.addin import checksum
 from premium_addin.sheets.audit.template import Template
+from premium_addin.sheets.restating.periods import CAP
 from premium_addin.sheets.tariff.rating import Rating
 from premium_addin.sheets.xlsx import styles
 from premium_addin.sheets.xlsx.formulas import Call, Formula, Ref, array, quotient
@@ -17,21 +19,28 @@ from premium_core.arrays import Floats
 from premium_core.tariff import simulation
 from premium_core.tariff.rating import FREQUENCY, SEVERITY, product
 
+PERIOD = "Period of the claims"  # a heading on the Policies sheet
+
 
 def _blanked(figures: Floats) -> list[Any]:
     return ["" if x != x else x for x in figures.tolist()]
 
 
 def policy_list(page: Page, rating: Rating) -> Table:
-    policies = rating.policies
+    """List the policies with their claims as they were read."""
+    past = rating.past
+    policies, effect = (past.policies, past.cap_effect) if past else (rating.policies, None)
+    period = [replace(past.period, name=PERIOD)] if past and past.period else []
     columns = [
         Column(f"f{k}", f.name, np.array(list(map(label_text, f.levels)))[f.codes].tolist(), TEXT)
-        for k, f in enumerate(policies.all_factors)
+        for k, f in enumerate([*policies.all_factors, *period])
     ]
+    amounts = policies.amounts
     figures = {
         "Exposure": policies.exposure,
         "Number of claims": policies.counts,
-        "Total paid": policies.amounts,
+        "Total paid": amounts if amounts is None or effect is None else amounts - effect,
+        CAP: effect,
     }
     columns += [
         Column(heading, heading, x.tolist(), styles.data_format(x))
@@ -146,7 +155,7 @@ def _refit_example(template: Template, rating: Rating, listed: Table) -> None:
     policies, name = rating.policies, next(iter(rating.fits))
     model = policies.model
     is_shaped = model.base_levels or model.rising or model.falling or model.unordered or model.fixed
-    if not policies.factors or policies.is_restated or is_shaped:
+    if not policies.factors or policies.is_restated or is_shaped or CAP in listed.columns:
         return  # the plain call would not repeat this fit
 
     def headed(key: str, width: int = 1) -> Ref:

@@ -8,6 +8,8 @@ from premium_addin.pricing_data.data_table import motor_example
 from premium_addin.pricing_data.reconciliation import BALANCE_TOLERANCE
 from premium_addin.sheets.audit.first_page import FirstPage
 from premium_addin.sheets.audit.template import Template
+from premium_addin.sheets.restating import indication, trend
+from premium_addin.sheets.restating.periods import IS_RESTATED, LATEST_BASE, Periods, Source
 from premium_addin.sheets.tariff import charts, quote, record, scores
 from premium_addin.sheets.tariff.rating import NO_CLAIM, Rating
 from premium_addin.sheets.xlsx import rules, styles
@@ -23,6 +25,7 @@ from premium_core.tariff.validation import cross_validate
 MOST_CELLS = 30_000  # tariff cells in the exact total, each of which needs a formula
 
 _QUANTILE = f"{NORMAL_QUANTILE:.15g}"
+_RESTATING = "*IF(@no=1,base_factor,1)"
 _APPROXIMATE = (
     "With overrides in several factors the total is approximate: there are too many tariff cells "
     "to list, so the factors are taken as independent."
@@ -88,6 +91,12 @@ class _Template(Template):
             [factors + 6, self.names + 4, 12, rate + 2, self.wide + 3, 18],
         )
         self.quote.upright_if_narrow()
+        history = rating.history
+        has_premiums = history and history.premium is not None
+        self.indication = indication.add_page(self, history) if history and has_premiums else None
+        self.periods = history and Periods(
+            self, history, "" if rating.policies.exposure is not None else "Claims"
+        )
         subtitle = "How well the tariff predicts policies that it has not seen."
         self.test = Page(
             book, "Hold-out", "The test out of sample", subtitle, [24, 15, 13, 12, 9, 3]
@@ -99,10 +108,8 @@ class _Template(Template):
         self.listed = None
         if rating.lists_policies:
             subtitle = "The rows that were fitted. After editing them, press Refit."
-            if rating.policies.is_restated:
-                subtitle += " Their claims are restated at the base premium's level."
             page = Page(
-                book, "Policies", "Policies", subtitle, [self.short_names] * count + [total] * 3
+                book, "Policies", "Policies", subtitle, [self.short_names] * count + [total + 2] * 5
             )
             self.listed = record.policy_list(page, rating)
             page.leave_out_of_print()
@@ -110,6 +117,7 @@ class _Template(Template):
 
     def fill(self) -> None:
         fit = record.estimates(self, self.fit, self.rating, self.listed)
+        trend_warning = self._periods(fit)
         rates = self._rate_table(fit)
         self.steps.section("Each level, worked for the first")
         self.steps.worked(rates, 2, "fitted", "lower", "upper", "relativity", "effect")
@@ -119,8 +127,42 @@ class _Template(Template):
         paid = '" These premiums would have paid "&ROUND(100*balance,1)&"% of past claims."'
         balance = f'IF(ABS(balance-1)>{BALANCE_TOLERANCE},{paid},"")'
         spans, cautions = (self.rates.verdict, self.rates.status), self.rating.cautions()
-        self.show_status(self.rates, spans, (call, premium), f"{caution}&{balance}", cautions)
+        self.show_status(
+            self.rates, spans, (call, premium), f"{caution}&{trend_warning}&{balance}", cautions
+        )
         charts.by_factor(self, self.rates, self.rating, rates, fit)
+
+    def _periods(self, fit: Table) -> str:
+        """Define `base_factor` and `restated_total`, which follow any Periods sheet.
+
+        Return a formula for that sheet's warning.
+        """
+        rating, factor, claims, warning = self.rating, "1", "INDEX(level_claims,1)", '""'
+        if self.periods and rating.past:
+            history, levels = rating.past.history, rating.past.levels
+            source = Source.stored(history)
+            if levels is not None:
+                source = replace(source, levels=[level or "" for level in levels.tolist()])
+            table = self.periods.fill(source)
+            place = table.end + 7, 2
+            figure = Figure(LATEST_BASE, rating.past.latest_base, RATE, name="latest_base")
+            self.periods.page.figures(place, [figure], span=3)
+            if self.indication:
+                indication.fill(self, self.indication, history, table, self.quote.name)
+            as_fitted = "*".join(f"INDEX({fit[name]},1)" for name in rating.fits)
+            latest = f"latest_base/({as_fitted})"
+            factor = f"IF({IS_RESTATED},SUM(period_restated)/INDEX(level_premium,1),{latest})"
+            claims = f"IF({IS_RESTATED},SUM(period_restated),{claims}*base_factor)"
+            warning = trend.warning()
+        self.steps.section("The base premium's level")
+        words = (
+            "With a trend, an index or developed shares on a Periods sheet: the restated claims / "
+            "the total premium on the Fit sheet. Without them, it keeps the latest period's level."
+        )
+        self.steps.add("Factor to the fitted base", "base_factor", words, factor, PRECISE)
+        words = "The past claims, at the base premium's level"
+        self.steps.add("Claims to pay", "restated_total", words, claims, rating.total_format)
+        return warning
 
     def _rate_table(self, fit: Table) -> Table:
         page, rating = self.rates, self.rating
@@ -130,7 +172,8 @@ class _Template(Template):
 
         def copied(key: str, heading: str, number: str) -> Column:
             cell = stored(key)
-            return Column(key, heading, f'IF(AND(valid,ISNUMBER({cell})),{cell},"")', number)
+            shown = cell + (_RESTATING if key == list(rating.fits)[-1] else "")
+            return Column(key, heading, f'IF(AND(valid,ISNUMBER({cell})),{shown},"")', number)
 
         def limit(key: str, sign: str) -> Column:
             errors = ",".join(stored(f"{name} error") for name in rating.fits)
@@ -147,9 +190,9 @@ class _Template(Template):
             Column(
                 "fitted",
                 "Fitted",
-                f'IF(valid,{"*".join(map(stored, rating.fits))},"")',
+                f'IF(valid,{"*".join(map(stored, rating.fits))}{_RESTATING},"")',
                 RATE,
-                f"{' × '.join(rating.fits).capitalize()}, from the Fit sheet",
+                f"{' × '.join(rating.fits).capitalize()}, as fitted; the base × its factor",
                 name="fitted",
             ),
             Column(
@@ -182,7 +225,7 @@ class _Template(Template):
             Column(
                 "effect",
                 "Effect of this override alone",
-                'IF(valid,IF(@override="","",INDEX(level_premium,@no)*(@override/@fitted-1)),"")',
+                'IF(valid,IF(@override="","",INDEX(level_premium,@no)*base_factor*(@override/@fitted-1)),"")',
                 "+#,##0;-#,##0;0",
                 "The level's fitted premium × (override / fitted − 1)",
                 name="effects",
@@ -219,7 +262,7 @@ class _Template(Template):
             "As fitted",
             "total_fitted",
             "Σ weight × fitted premium, over all rows",
-            "INDEX(level_premium,1)",
+            "INDEX(level_premium,1)*base_factor",
             total,
         )
         formula, words, caution = self._over_cells() or self._over_factors(rates)
@@ -235,7 +278,7 @@ class _Template(Template):
             "Share of past claims paid",
             "balance",
             "The total with the overrides / past claims",
-            "total_premium/INDEX(level_claims,1)",
+            "total_premium/restated_total",
             "0.0%",
         )
         steps.add(

@@ -146,12 +146,6 @@ def quotient(totals: Ref, weights: Ref) -> Argument:
     return Argument(f"IFERROR({totals}/{weights},{totals})", cells, totals.height)
 
 
-def row_of(cells: Ref, number: Ref) -> Argument:
-    return Argument(
-        f"INDEX({cells},{number},0)", lambda read: read(cells.rows(_place(read, number), 1)), 1
-    )
-
-
 def column_of(cells: Ref, number: Ref) -> Argument:
     return Argument(
         f"INDEX({cells},0,{number})",

@@ -86,6 +86,7 @@ VARIANCE = "[<0.01]0.000E+00;[<1000000000]#,##0.00;0.000E+00"
 
 # Typical sizes at which a format changes, so that figures show four to seven digits.
 _WHOLE_AMOUNTS_FROM, _WHOLE_DATA_FROM = 1e6, 1e4
+_WHOLE_TOTALS_FROM = 1000
 _SCIENTIFIC_AMOUNTS_BELOW, _SCIENTIFIC_FIGURES_BELOW = 1e-3, 1e-2
 
 
@@ -117,6 +118,11 @@ def data_format(numbers: Floats) -> str:
         return WHOLE
     is_typed = np.allclose(numbers, numbers.round(3), rtol=1e-12, atol=0, equal_nan=True)
     return GENERAL if is_typed else amount_format(typical)
+
+
+def total_format(totals: Floats) -> str:
+    """The number format for sums of data, which may gain decimals as the data are edited."""
+    return WHOLE if totals.max() >= _WHOLE_TOTALS_FROM or not (totals % 1).any() else "#,##0.00"
 
 
 def label_width(labels: Sequence[str]) -> int:

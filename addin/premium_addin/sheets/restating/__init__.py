@@ -1,0 +1,1 @@
+"""The sheets that bring past claims and premiums to the level of the period being priced."""
