@@ -59,3 +59,25 @@ def test_a_question_on_the_form_accepts_any_column(host):
     host.open("form", host.press("price", "credibility", on="[data]Policies"))
     host.type_beside(FORM, "Your answer", '"ClaimNumber", as totals to divide by the weight')
     assert named(host.press("price", "credibility", on=FORM), "premiums") == approx([5, 5])
+
+
+@pytest.mark.parametrize("is_edited", [False, True])
+def test_refit_keeps_what_was_typed_on_the_periods_sheet(host, tariff, is_edited):
+    rows = host.sheets["[rates]Periods"]
+    rows[3][rows[2].index("Trend per period")] = 0.1
+    host.type_beside("[rates]Stored", "As delivered", float(not is_edited))
+    options = Options("tariff").changed({"factors": "Age,Fuel", "period": "Year", "trend": 0.1})
+    expected = pricing.run(inputs.from_files(tariff, options), options).columns["Relativity"]
+    assert named(host.run("refit", "rates"), "relativities") == approx(expected)
+
+
+def test_the_form_asks_when_the_new_rates_start(host):
+    rows = [[name, year, 10.0, 100.0] for name in "AB" for year in (2022.0, 2023.0)]
+    host.sheets["[data]Years"] = [["Class", "Year", "Exposure", "Total paid"], *rows]
+    host.open("form", host.press("roles", "credibility", on="[data]Years"))
+    host.type_beside(FORM, "Trend", 0.1)
+    host.open("form", asked := host.press("price", "credibility", on=FORM))
+    assert any("On what day do the new rates start?" in str(x) for x in stored(asked).values())
+    host.type_beside(FORM, "Effective", 45292.0)
+    premiums = named(host.press("price", "credibility", on=FORM), "premiums")
+    assert premiums == approx([5 * (1.1**2.5 + 1.1**1.5)] * 2)

@@ -206,10 +206,8 @@ def test_a_valuation_on_the_as_at_date_counts(price):
 @pytest.mark.parametrize("form", ["valuations", "payments", "unnumbered"])
 def test_a_listing_is_capped_and_developed(price, cap, form):
     capped = RUNS.assign(Incurred=RUNS.Incurred.clip(upper=cap))
-    is_latest = RUNS.Valued == "2021-12-31"
-    found = core.develop_claims(
-        triangle(capped) * RUNS.Incurred[is_latest].sum() / capped.Incurred[is_latest].sum()
-    )
+    whole, kept = (core.develop_claims(triangle(x)).ultimate.sum() for x in (RUNS, capped))
+    found = core.develop_claims(triangle(capped) * whole / kept)
     weights = WEIGHTS * found.developed
     runs = RUNS.drop(columns="Claim no") if form == "unnumbered" else RUNS
     if form == "payments":

@@ -73,7 +73,7 @@ def test_one_risk_pays_its_trended_claims_over_its_developed_weight(price):
     assert (found["Group"], found["Z"]) == (["All"], [1])
     assert found["Premium"] == approx([claims / (1000 + 1200 + 750)])
     assert "2023: ultimate claims 900, loss ratio 60.0%" in found["notes"]
-    assert "today's rates" in found["notes"]
+    assert "is a loss ratio" in found["notes"]
 
 
 @pytest.mark.parametrize(

@@ -49,6 +49,9 @@ def cap(portfolio: Portfolio, options: Options) -> Portfolio:
     if claims.lag:  # large claims develop later, so the excess that is known so far is too small
         whole, kept = (ultimate(portfolio, options, x / prices) for x in (indexed, limited(1)))
         loading = finite(whole / kept, above=0)
+        if (amounts < 0).any():  # a net recovery takes no share, so the rest must take it all
+            loaded = ultimate(portfolio, options, limited(loading) / prices)
+            loading = 1 + (loading - 1) * (whole - kept) / (loaded - kept or 1)
     else:
         loading = finite(float(final.sum() / np.minimum(final, limit).sum()))
     _note(portfolio, final, limit, loading, is_large)

@@ -27,7 +27,8 @@ def leave_out_after_as_at(portfolio: Portfolio, options: Options) -> Portfolio:
     if days is None and "valued" in claims.labels:
         found = claims.labels["valued"].texts[0]
         raise InputError("", f'beside an as-at date, valuations must be dates, found "{found}"')
-    if days is None and claims.loss_day is None and portfolio.exposures.start is None:
+    is_dated = not (days is None and claims.loss_day is None and portfolio.exposures.start is None)
+    if not (is_dated or options.effective or options.past_change):  # which use the earned part
         raise InputError("", "an as-at date needs the dates of cover, of loss or of valuation")
     is_later = np.zeros(len(claims), dtype=bool)
     if claims.loss_day is not None and (is_later := claims.loss_day > dates.as_at).any():

@@ -255,10 +255,12 @@ class _Template(Template):
                 self, self.cap, claims, data.cap_effects.T, "cap_effects", labels
             )
         left, time = claims.left + claims.width + 1, f"$C{OWN_ROW}"
-        page.put((4, left), [["Price factor", "Trend factor"]], GENERAL, "heading")
+        # The empty column keeps Calc from working out the two together; see `Periods`.
+        page.put((4, left), [["Price factor", "", "Trend factor"]], GENERAL, "heading")
+        page.sheet.set_column(left + 1, left + 1, 1)
         page.make_room(4, 2)
         prices, _ = (
-            grids.factor_line(page, replace(times, left=left + k), time, name, [column])
+            grids.factor_line(page, replace(times, left=left + 2 * k), time, name, [column])
             for k, (name, column) in enumerate(_FACTORS.items())
         )
         tracked = {ref.name: checksum(ref) for ref in (claims, counts, effects) if ref}

@@ -40,6 +40,7 @@ IS_RESTATED = (
 
 _ROWS_AHEAD = 2  # after the last that may have data, for the index
 _MOST_YEARS_AHEAD = 20
+_TYPED_TREND = "N(trend)"
 _LARGEST_WITH_DECIMALS = 1000
 _SUBTITLE = "Each period's claims, from as read to restated. The premiums follow the yellow cells."
 _EXPLANATION = (
@@ -116,7 +117,7 @@ class Periods:
         self._trend_page = trend.add_page(template.book, names)
         self._triangle = triangle.write(template.book, history, self.total, wide)
 
-    def fill(self, source: Source, trend_in_use: str = "N(trend)") -> Table:
+    def fill(self, source: Source, trend_in_use: str = _TYPED_TREND) -> Table:
         """Write the sheets. `trend_in_use` is the formula for the growth per period."""
         self._settings()
         height = max(source.height + _ROWS_AHEAD, len(self._history.restatement.index))
@@ -181,12 +182,17 @@ class Periods:
         def typed(key: str, heading: str, cells: Cells, number: str, name: str) -> Column:
             return Column(key, heading, cells, number, look="input", name=name)
 
+        # Calc works out neighbouring columns together, unless one is an array formula. A fitted
+        # trend waits for the checks, and those for the price factors, so Calc would see a circle.
+        arrays = {"trend"} if trend_in_use != _TYPED_TREND else set()
+        if source.ultimate:
+            arrays.add("restated")
+
         def step(
             key: str, heading: str, formula: str, number: str, words: str, name: str = ""
         ) -> Column:
             formula = f'IFERROR(IF(N(@exposure)>0,{formula},""),"")'
-            is_array = key == "restated" and bool(source.ultimate)
-            return Column(key, heading, Formula(formula, is_array), number, words, name=name)
+            return Column(key, heading, Formula(formula, key in arrays), number, words, name=name)
 
         is_computed = isinstance(source.names, str | Formula)
         columns = [

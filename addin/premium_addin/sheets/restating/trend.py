@@ -25,7 +25,7 @@ _FIRST_ROUND = (
 
 def _percent(figure: str) -> str:
     """A formula for a signed percentage. TEXT's formats depend on the language."""
-    return f'IF({figure}<0,"","+")&ROUND(100*{figure},1)&"%"'
+    return f'IF({figure}<0,"-","+")&ABS(ROUND(100*{figure},1))&"%"'
 
 
 IN_WORDS = (
