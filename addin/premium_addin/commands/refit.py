@@ -12,12 +12,12 @@ from premium_addin.notes import Check, Note
 from premium_addin.options import NO_COLUMN, Options, recipe
 from premium_addin.options.recipe import Recipe, Source
 from premium_addin.pricing import recipes
-from premium_addin.quoting.saved_tariff import PERIODS, SHEETS, SavedTariff, cell_beside, is_false
 from premium_addin.reading import inputs
 from premium_addin.reading.inputs import Inputs
 from premium_addin.reading.sources.sheet import Sheet, columns_of
 from premium_addin.reading.tables.header import Header
 from premium_addin.reading.tables.table import Table
+from premium_addin.saved.tariff import PERIODS, SHEETS, SavedTariff, cell_beside, is_false
 from premium_addin.sheets.audit.addin import AS_DELIVERED
 from premium_addin.sheets.restating.periods import CAP
 from premium_addin.sheets.role_sheet import Place

@@ -2,9 +2,9 @@
 
 from premium_addin.commands.open_sheets import Cells, OpenSheets, workbook_of
 from premium_addin.quoting import files, impact, rating
-from premium_addin.quoting.saved_tariff import PERIODS, SHEETS, SavedTariff, refuse_if_invalid
 from premium_addin.reading.sources.sheet import Sheet, columns_of
 from premium_addin.reading.tables.table import Table
+from premium_addin.saved.tariff import PERIODS, SHEETS, SavedTariff, refuse_if_invalid
 from premium_addin.sheets import renewal_form
 from premium_addin.sheets.role_sheet import Place
 from premium_core import InputError

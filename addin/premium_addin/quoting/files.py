@@ -5,11 +5,11 @@ from typing import Any
 
 from premium_addin.cells.numbers import Decimal
 from premium_addin.options import Options
-from premium_addin.quoting.saved_tariff import PERIODS, SHEETS, SavedTariff, refuse_if_invalid
 from premium_addin.reading.sources.files import read_sheets
 from premium_addin.reading.sources.sheet import Sheet
 from premium_addin.reading.tables.header import header_over_text
 from premium_addin.reading.tables.table import Table, with_dates
+from premium_addin.saved.tariff import PERIODS, SHEETS, SavedTariff, refuse_if_invalid
 from premium_core import InputError
 
 

@@ -9,11 +9,11 @@ from premium_addin.cells.factors import as_numbers
 from premium_addin.cells.numbers import Decimal
 from premium_addin.cells.text import label_key, shown, total_of
 from premium_addin.options.values import Number
-from premium_addin.quoting.saved_tariff import LOADINGS, SavedTariff
 from premium_addin.reading.sources.sheet import Cells, is_filled
 from premium_addin.reading.tables.columns import Numbers
 from premium_addin.reading.tables.places import Places
 from premium_addin.reading.tables.table import Table
+from premium_addin.saved.tariff import LOADINGS, SavedTariff
 from premium_core import InputError
 from premium_core.arrays import Floats, Integers, Mask
 from premium_core.checks import finite

@@ -12,7 +12,7 @@ from premium_addin.cells.block import Rows
 from premium_addin.cells.numbers import Column, Decimal
 from premium_addin.cells.tariffs import read_rates
 from premium_addin.cells.text import is_blank, label_key, label_text
-from premium_addin.quoting.saved_periods import SavedPeriods
+from premium_addin.saved.periods import SavedPeriods
 from premium_addin.sheets.audit.checks import PROBLEM, VALID
 from premium_addin.sheets.restating import periods as periods_sheet
 from premium_addin.sheets.restating.periods import LATEST_BASE
