@@ -46,6 +46,11 @@ class RateTable:
             for name, parts in needed.items()
         }
 
+    def relativities_of(self, name: str, factor: Factor) -> Floats:
+        """Each row's relativity, by the levels that `levels_of` found. NaN for an unknown one."""
+        known = self.relativities[name]
+        return np.asarray(np.array([known.get(x, np.nan) for x in factor.levels])[factor.codes])
+
     @guarded
     def premium(self, factors: Columns) -> Floats:
         levels = self.levels_of(factors)
@@ -54,13 +59,13 @@ class RateTable:
             len((levels.get(first) or Factor.of(first, factors[first])).codes), self.base
         )
         for name, factor in levels.items():
-            known = self.relativities[name]
-            is_unknown = np.array([level not in known for level in factor.levels])[factor.codes]
+            relativities = self.relativities_of(name, factor)
+            is_unknown = np.isnan(relativities)
             if is_unknown.any() and name not in self.groups:
                 row = int(is_unknown.argmax())
                 rule = f"the tariff has no level {quoted(factor.levels[factor.codes[row]])}"
                 raise InputError("factors", f"{rule} of {quoted(name)}", (row,))
-            premium *= np.array([known.get(level, 1.0) for level in factor.levels])[factor.codes]
+            premium *= np.where(is_unknown, 1.0, relativities)
         return finite(premium, above=0)
 
     def _crossed(self, name: str, one: Factor, other: Factor) -> Factor:

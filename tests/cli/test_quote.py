@@ -79,8 +79,11 @@ def test_the_impact_report(quote, tmp_path):
     assert [row[0] for row in rows("Policies", 5, 8)] == approx(
         [594 * scale, 184, 300 * scale, 360 * scale]
     )
-    assert [row[2] for row in rows("Policies", 5, 8)] == ["007", "=1+1", "a,b", "1e3"]
-    assert all(cell.data_type != "f" for sheet in book for row in sheet for cell in row)
+    assert [row[2] for row in rows("Policies", 5, 8)] == approx(BY_TARIFF)
+    assert [row[3] for row in rows("Policies", 5, 8)] == [None, "yes", None, None]
+    assert [row[4] for row in rows("Policies", 5, 8)] == ["007", "=1+1", "a,b", "1e3"]
+    assert all(cell.data_type != "f" for row in book["Policies"] for cell in row)
+    assert named((tmp_path / "a.xlsx").read_bytes(), "scale") == approx([scale])
     assert [row[:2] for row in rows("Impact", 7, 10)] == [
         ("-10% to -5%", 1),
         ("-5% to 0%", 0),
@@ -91,7 +94,7 @@ def test_the_impact_report(quote, tmp_path):
     assert by_level["25 and over"] == approx(
         (2, 450, 184 + 300 * scale, (184 + 300 * scale) / 450 - 1)
     )
-    assert [row[2] for row in rows("Movers", 5, 7)] == ["a,b", "007", "=1+1"]
+    assert [row[4] for row in rows("Movers", 5, 7)] == ["a,b", "007", "=1+1"]
 
 
 def test_a_change_at_a_bands_limit_counts_in_the_band_nearer_to_0(quote, tmp_path):
@@ -199,3 +202,47 @@ def test_a_blank_factor_is_quoted_at_the_blank_level(quote):
     tariff = PLAIN.format(1.5) + "fuel,(blank),1.1\n"
     done = quote("--format", "csv", tariff=tariff, policies="fuel,value\n,1\n")
     assert list(map(float, column(done, "Premium"))) == approx([330])
+
+
+@pytest.mark.parametrize("rounding", [(), ("--round", "1")])
+def test_the_final_rates_give_each_premium_that_no_limit_holds(quote, tmp_path, rounding):
+    changes = "--current", "Premium", "--rate-change", "3%", "--max-fall", "8%", *rounding
+    charged = premiums(quote(*changes, "--format", "csv", "-o", "a.xlsx"))
+    again = premiums(quote("--format", "csv", tariff=Path("a.xlsx")))
+    assert charged.pop(1) == approx(184)
+    assert again.pop(1) < 184
+    assert again == approx(charged, abs=0.005)
+
+
+def test_the_final_rates_are_loaded_and_their_calculator_follows_them(quote, bare_calc, tmp_path):
+    tariff = "Fixed charge per policy,40\n" + TABLE
+    changes = "--current", "Premium", "--rate-change", "10%", "--min-premium", "230"
+    charged = premiums(quote(*changes, "--format", "csv", "-o", "a.xlsx", tariff=tariff))
+    scale = (1045 - 230) / (634 + 340)
+    assert charged == approx([634 * scale, 230, 340 * scale, 400 * scale])
+    bare_calc.open(tmp_path / "a.xlsx")
+    levels = [
+        ("under 25", "diesel", "Qom"),
+        ("25 and over", "petrol", "Qom"),
+        ("25 and over", "diesel", "a new town"),
+    ]
+    for policy, premium in zip(levels, charged, strict=False):
+        bare_calc.put("quote", [[level] for level in policy])
+        assert bare_calc.get("premium") == [[approx(premium, abs=0.005)]]
+
+
+@pytest.mark.parametrize(("age", "rate", "side"), [(9, 130, "past"), (-1, 100, "below")])
+def test_a_number_beyond_an_ordered_factor_takes_its_nearest_level(quote, age, rate, side):
+    tariff = "Factor,Level,Relativity\nBase,,100\nAge,0,1\nAge,1,1.1\nAge,3,1.3\n"
+    done = quote("--format", "csv", tariff=tariff, policies=f"No,Age\nA,{age}\n")
+    assert premiums(done) == approx([rate])
+    assert f'For 1 policy, "Age" lies {side}' in done.stderr
+    assert 'no level "2"' in quote(tariff=tariff, policies="No,Age\nA,2\n").stderr
+
+
+def test_codes_have_no_nearest_level(premium, quote, tmp_path):
+    rows = [["Zone", "Exposure", "Number of claims"], *([k, 100, 5 + k] for k in (1, 2, 3))]
+    (tmp_path / "zones.csv").write_text(text(rows))
+    options = "--model", "tariff", "--factors", "Zone", "--band", "Zone=none"
+    premium("price", "zones.csv", *options, "-o", "book.xlsx")
+    assert 'no level "4"' in quote(tariff=Path("book.xlsx"), policies="No,Zone\nA,4\n").stderr

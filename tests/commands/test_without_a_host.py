@@ -21,10 +21,7 @@ def tariff(host, tmp_path):
 
 
 def test_refit_holds_an_override_and_fits_the_rest_around_it(host, tariff):
-    headings = next(row for row in host.sheets["[rates]Tariff"] if "Override" in row)
-    host.type_beside(
-        "[rates]Tariff", "young", 1.5, headings.index("Override") - headings.index("Level")
-    )
+    host.type("rates", overrides=[None, None, 1.5])
     base, old, young, *_ = named(host.run("refit", "rates"), "relativities")
     assert (old, young) == approx((1, 1.5))
     assert base > 144 * 1.05
@@ -47,7 +44,7 @@ def test_a_date_that_is_typed_on_the_form_comes_back_as_a_date(host):
         [group, "2025-01-01", "2025-12-31", count]
         for group, count in zip("aabb", (1.0, 0.0, 0.0, 0.0), strict=True)
     ]
-    host.sheets["[data]Policies"] = [["Class", "Start date", "End date", "Claim count"], *rows]
+    host.enter("data", Policies=[["Class", "Start date", "End date", "Claim count"], *rows])
     host.open("form", host.press("roles", "credibility", on="[data]Policies"))
     host.type_beside(FORM, "As at", 45930.0)
     assert "2025-09-30" in stored(host.press("roles", "credibility", on=FORM)).values()
@@ -55,7 +52,7 @@ def test_a_date_that_is_typed_on_the_form_comes_back_as_a_date(host):
 
 def test_a_question_on_the_form_accepts_any_column(host):
     rows = [[zone, 30.0 + 7 * k, 9.5, 19.0 * k] for k, zone in enumerate("ABABAB")]
-    host.sheets["[data]Policies"] = [["Zone", "DriverAge", "Exposure", "ClaimNumber"], *rows]
+    host.enter("data", Policies=[["Zone", "DriverAge", "Exposure", "ClaimNumber"], *rows])
     host.open("form", host.press("price", "credibility", on="[data]Policies"))
     host.type_beside(FORM, "Your answer", '"ClaimNumber", as totals to divide by the weight')
     assert named(host.press("price", "credibility", on=FORM), "premiums") == approx([5, 5])
@@ -63,8 +60,7 @@ def test_a_question_on_the_form_accepts_any_column(host):
 
 @pytest.mark.parametrize("is_edited", [False, True])
 def test_refit_keeps_what_was_typed_on_the_periods_sheet(host, tariff, is_edited):
-    rows = host.sheets["[rates]Periods"]
-    rows[3][rows[2].index("Trend per period")] = 0.1
+    host.type("rates", trend=0.1)
     host.type_beside("[rates]Stored", "As delivered", float(not is_edited))
     options = Options("tariff").changed({"factors": "Age,Fuel", "period": "Year", "trend": 0.1})
     expected = pricing.run(inputs.from_files(tariff, options), options).columns["Relativity"]
@@ -73,7 +69,7 @@ def test_refit_keeps_what_was_typed_on_the_periods_sheet(host, tariff, is_edited
 
 def test_the_form_asks_when_the_new_rates_start(host):
     rows = [[name, year, 10.0, 100.0] for name in "AB" for year in (2022.0, 2023.0)]
-    host.sheets["[data]Years"] = [["Class", "Year", "Exposure", "Total paid"], *rows]
+    host.enter("data", Years=[["Class", "Year", "Exposure", "Total paid"], *rows])
     host.open("form", host.press("roles", "credibility", on="[data]Years"))
     host.type_beside(FORM, "Trend", 0.1)
     host.open("form", asked := host.press("price", "credibility", on=FORM))

@@ -23,6 +23,19 @@ def quote(
     max_change: Annotated[
         str | None, typer.Option(metavar="X", help="The most that one policy may change, as 15%.")
     ] = None,
+    max_rise: Annotated[
+        str | None, typer.Option(metavar="X", help="The most that one policy may rise.")
+    ] = None,
+    max_fall: Annotated[
+        str | None, typer.Option(metavar="X", help="The most that one policy may fall.")
+    ] = None,
+    min_premium: Annotated[
+        str | None, typer.Option(metavar="X", help="The least that any policy pays.")
+    ] = None,
+    decimals: Annotated[
+        str | None,
+        typer.Option("--round", metavar="N", help="Charge relativities rounded to N decimals."),
+    ] = None,
     sheet: Annotated[
         str | None, typer.Option(metavar="NAME", help="The sheet that holds the policies.")
     ] = None,
@@ -42,14 +55,15 @@ def quote(
     """Rate policies with a saved tariff, and report what changes for them."""
     from premium_addin.cli import output, quote_output
     from premium_addin.cli.options import FORMATS
+    from premium_addin.notes import option_of
     from premium_addin.options import Options
     from premium_addin.quoting import files, impact, rating
 
     form, target = FORMATS(form), None
     mark = Options().changed({"decimal": decimal}).decimal
-    changes = rating.Changes.read(
-        current, rate_change, max_change, ("--rate-change", "--max-change")
-    )
+    limits = {"max_change": max_change, "max_rise": max_rise, "max_fall": max_fall}
+    others = {"rate_change": rate_change, "min_premium": min_premium, "round": decimals}
+    changes = rating.Changes.read(current, limits | others, option_of)
     if out or form == "table":
         target = output.workbook_path(out, f"{policies.stem}-quotes", force, tariff, policies)
     saved = files.tariff_in(tariff, mark)

@@ -2,6 +2,7 @@
 
 A host passes cells in and gets back one of ("open", a workbook's path), ("message", text) or
 ("done", text). After ("fetch", a sheet and an address) it supplies those cells, and asks again.
+After ("copy", a workbook and a path) it saves a copy of that workbook there, and asks again.
 No command touches the user's own cells or files, but for `relink`.
 """
 
@@ -15,13 +16,15 @@ from premium_core import InputError
 def run(name: str, *arguments: Any) -> tuple[str, str]:
     try:
         from premium_addin.commands.actions import ACTIONS
-        from premium_addin.commands.open_sheets import NotFetched
+        from premium_addin.commands.open_sheets import NotCopied, NotFetched
 
         action: Callable[..., tuple[str, str]] = ACTIONS[name]
         try:
             return action(*arguments)
         except NotFetched as wanted:
             return "fetch", "\n".join(wanted.place)
+        except NotCopied as wanted:
+            return "copy", f"{wanted.book}\n{wanted.path}"
     except InputError as refusal:
         return "message", str(refusal)
     except Exception as fault:

@@ -1,5 +1,6 @@
 """The commands that a host can run. Each public method of `Actions` is one, by its name."""
 
+import hashlib
 import shutil
 import tempfile
 from collections.abc import Callable
@@ -53,12 +54,10 @@ class Actions:
         return self._priced("credibility", cells, where, first="Backtest")
 
     def rate(self, cells: Any, *where: Any) -> Reply:
-        return self._open(*renewal.run(*self._selected("policies", cells, where)))
+        return self._open(*renewal.run(*self._selected(cells, where)))
 
     def refit(self, book: str, names: str) -> Reply:
-        return self._open(
-            "premiums", refit.run(book, OpenSheets(names.splitlines(), self._fetched))
-        )
+        return self._open("premiums", refit.run(book, self._sheets(names)))
 
     def supply(self, sheet: str, address: Any, first_row: float, cells: Any) -> Reply:
         """Keep the cells that the host sends after "fetch". It then repeats its command."""
@@ -126,22 +125,23 @@ class Actions:
         asks_anyway: bool = False,
         **how: str,
     ) -> Reply:
-        selected, sheets = self._selected("claims", cells, where)
+        selected, sheets = self._selected(cells, where)
+        selected.require_table("claims")
         found = selection.Pricing(model, sheets).run(selected, asks_anyway=asks_anyway)
         if isinstance(found, bytes):
             return self._open("roles", found)
         return self._open("premiums", found.workbook(**how))
 
-    def _selected(
-        self, subject: str, cells: Any, where: tuple[Any, ...]
-    ) -> tuple[Cells, OpenSheets]:
-        rows = as_rows("the selection", cells)
-        if len(rows) < 2:
-            raise InputError("", f"Select a table of {subject} first, with its headings.")
+    def _selected(self, cells: Any, where: tuple[Any, ...]) -> tuple[Cells, OpenSheets]:
         sheet, address, first_row, names = where or ("", "", 1, "")
-        return Cells(rows, Place(sheet, address), int(first_row)), OpenSheets(
-            str(names).splitlines(), self._fetched
-        )
+        selected = Cells(as_rows("the selection", cells), Place(sheet, address), int(first_row))
+        return selected, self._sheets(names)
+
+    def _sheets(self, names: Any) -> OpenSheets:
+        def copy_of(book: str) -> Path:
+            return self._path(f"{hashlib.sha256(book.encode()).hexdigest()[:16]}.xlsx")
+
+        return OpenSheets(str(names).splitlines(), self._fetched, copy_of)
 
     def _path(self, name: str) -> Path:
         self._folder = self._folder or Path(tempfile.mkdtemp(prefix="premium-"))

@@ -1,17 +1,22 @@
 """The sheets that are open in the host, whose cells are fetched when they are needed."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 from premium_addin.cells.block import Rows
-from premium_addin.sheets import role_sheet
+from premium_addin.reading.sources.files import content_of
+from premium_addin.saved.book import SavedBook
+from premium_addin.saved.tariff import PERIODS, SHEETS, SavedTariff, refuse_if_invalid
+from premium_addin.sheets import final_rates, role_sheet
 from premium_addin.sheets.role_sheet import Place
 from premium_core import InputError
 
 _ROW, _COLUMN = r"\$?[1-9]\d{0,6}", r"\$?[A-Z]{1,3}"
 _CELL = _COLUMN + _ROW
 _ADDRESS = re.compile(rf"{_CELL}(:{_CELL})?|{_COLUMN}:{_COLUMN}|{_ROW}:{_ROW}|", re.IGNORECASE)
+_OUR_SHEETS = "Chart data", "Movers", final_rates.SHEET
 
 
 class Cells(NamedTuple):
@@ -21,6 +26,10 @@ class Cells(NamedTuple):
     place: Place
     first_row: int
 
+    def require_table(self, subject: str) -> None:
+        if len(self.rows) < 2:
+            raise InputError("", f"Select a table of {subject} first, with its headings.")
+
 
 class NotFetched(Exception):
     """The host must supply these cells first."""
@@ -29,16 +38,28 @@ class NotFetched(Exception):
         self.place = place
 
 
-class OpenSheets:
-    """The host's open sheets, each named [workbook]sheet, and the cells fetched so far."""
+class NotCopied(Exception):
+    """The host must save a copy of this workbook first."""
 
-    def __init__(self, names: Sequence[str], fetched: Mapping[Place, Cells]) -> None:
-        self.names = [name for name in names if not name.endswith(f"]{role_sheet.NAME}")]
-        self._fetched = fetched
+    def __init__(self, book: str, path: Path) -> None:
+        self.book, self.path = book, path
+
+
+class OpenSheets:
+    """The host's open sheets, each named [workbook]sheet, and the cells fetched so far.
+
+    `copy_of` gives the path for a copy of a workbook.
+    """
+
+    def __init__(
+        self, names: Sequence[str], fetched: Mapping[Place, Cells], copy_of: Callable[[str], Path]
+    ) -> None:
+        self.names = [name for name in names if tab_of(name) != role_sheet.NAME]
+        self._every, self._fetched, self._copy_of = list(names), fetched, copy_of
 
     def cells(self, place: Place) -> Cells:
         """Return the cells at a place. Raise `NotFetched` if the host has yet to send them."""
-        if place.sheet not in self.names:
+        if place.sheet not in self._every:
             advice = "Open its workbook for editing, under that name, or choose the sheet again."
             raise InputError("", f'The sheet "{place.sheet}" is not open. {advice}')
         if not _ADDRESS.fullmatch(place.address):
@@ -47,10 +68,34 @@ class OpenSheets:
             raise NotFetched(place)
         return self._fetched[place]
 
-    def of_workbook(self, book: str, sheet: str) -> Rows | None:
-        name = f"[{book}]{sheet}"
-        return self.cells(Place(name)).rows if name in self.names else None
+    def has(self, book: str, *sheets: str) -> bool:
+        return all(f"[{book}]{sheet}" in self._every for sheet in sheets)
+
+    def book(self, name: str) -> SavedBook:
+        """Return a workbook as it is now. Raise `NotCopied` if the host has yet to save it."""
+        if name not in map(workbook_of, self._every):
+            raise InputError("", f'The workbook "{name}" is not open. Open it, under that name.')
+        if not (path := self._copy_of(name)).exists():
+            raise NotCopied(name, path)
+        return SavedBook(content_of(path), name)
+
+    def of_users(self) -> list[str]:
+        """The sheets of the workbooks that are no pricing and no impact report."""
+        ours = {workbook_of(name) for name in self.names if tab_of(name) in _OUR_SHEETS}
+        return [name for name in self.names if workbook_of(name) not in ours]
+
+    def tariff(self, sheet: str) -> SavedTariff:
+        """Read the tariff from the whole workbook if it is a tariff's, or else from this sheet."""
+        book = workbook_of(sheet)
+        if not (self.has(book, *SHEETS) and tab_of(sheet) in (*SHEETS, PERIODS)):
+            return SavedTariff.of_table(self.cells(Place(sheet)).rows, sheet)
+        refuse_if_invalid(saved := self.book(book))
+        return SavedTariff.of_workbook(saved)
 
 
 def workbook_of(sheet: str) -> str:
     return sheet[1:].rpartition("]")[0]
+
+
+def tab_of(sheet: str) -> str:
+    return sheet.rpartition("]")[2]

@@ -9,15 +9,15 @@ from premium_addin.cells.text import is_blank, label_key, label_text
 from premium_addin.commands.open_sheets import OpenSheets
 from premium_addin.commands.selection import inputs_of
 from premium_addin.notes import Check, Note
-from premium_addin.options import NO_COLUMN, Options, recipe
+from premium_addin.options import NO_COLUMN, Options
 from premium_addin.options.recipe import Recipe, Source
-from premium_addin.pricing import recipes
 from premium_addin.reading import inputs
 from premium_addin.reading.inputs import Inputs
 from premium_addin.reading.sources.sheet import Sheet, columns_of
 from premium_addin.reading.tables.header import Header
 from premium_addin.reading.tables.table import Table
-from premium_addin.saved.tariff import PERIODS, SHEETS, SavedTariff, cell_beside, is_false
+from premium_addin.saved import recipes
+from premium_addin.saved.tariff import SHEETS, SavedTariff, cell_beside, is_false
 from premium_addin.sheets.audit.addin import AS_DELIVERED
 from premium_addin.sheets.restating.periods import CAP
 from premium_addin.sheets.role_sheet import Place
@@ -31,19 +31,16 @@ _CHANGED = Check("the data have changed since the earlier tariff was fitted.")
 
 def run(book: str, sheets: OpenSheets) -> bytes:
     """Return a new workbook for the tariff in the open workbook `book`."""
-    rows = {
-        name: sheets.of_workbook(book, name)
-        for name in (*SHEETS, PERIODS, "Stored", "Policies", recipe.SHEET)
-    }
-    if not all(rows[name] for name in SHEETS):
+    if not sheets.has(book, *SHEETS):
         raise InputError("", "Refit is for a tariff's workbook. Turn to one first.")
-    saved = SavedTariff.of_workbook({name: cells for name, cells in rows.items() if cells}, book)
-    stored = _recipe(rows[recipe.SHEET], book)
-    is_edited = is_false(cell_beside(rows["Stored"] or [], AS_DELIVERED))
+    earlier = sheets.book(book)
+    saved = SavedTariff.of_workbook(earlier)
+    stored = recipes.of_book(earlier, Path()) or Recipe(Options("tariff"), Source())
+    is_edited = is_false(cell_beside(earlier.rows("Stored"), AS_DELIVERED))
     has_source = bool(stored.source.file or stored.source.sheet)
 
     notes: list[Note]
-    if (policies := rows["Policies"]) and (is_edited or not has_source):
+    if (policies := earlier.rows("Policies")) and (is_edited or not has_source):
         tables, options = _of_policies_sheet(policies, saved, stored.options)
         notes = ["Refitted to the Policies sheet of the earlier workbook."]
     elif has_source:
@@ -68,15 +65,6 @@ def run(book: str, sheets: OpenSheets) -> bytes:
     kept = {key: relativity for key, relativity in saved.overrides.items() if key not in held}
     priced = pricing.run(tables, _holding(options, held, saved), notes=notes)
     return priced.workbook(overrides=kept, loadings=saved.loadings)
-
-
-def _recipe(rows: Rows | None, book: str) -> Recipe:
-    if rows is None:
-        return Recipe(Options("tariff"), Source())
-    columns = [
-        ["" if cell is None else str(cell) for cell in column] for column in zip(*rows, strict=True)
-    ]
-    return Recipe.read(recipes.text_in(columns, book), f"The recipe of {book}", Path())
 
 
 def _holding(options: Options, held: dict[tuple[str, str], float], saved: SavedTariff) -> Options:

@@ -9,22 +9,25 @@ from premium_addin.reading.sources.files import read_sheets
 from premium_addin.reading.sources.sheet import Sheet
 from premium_addin.reading.tables.header import header_over_text
 from premium_addin.reading.tables.table import Table, with_dates
-from premium_addin.saved.tariff import PERIODS, SHEETS, SavedTariff, refuse_if_invalid
+from premium_addin.saved.book import SavedBook
+from premium_addin.saved.tariff import SavedTariff, is_tariff, refuse_if_invalid
+from premium_addin.sheets import final_rates
 from premium_core import InputError
 
 
 def tariff_in(path: Path, decimal: Decimal | None = None) -> SavedTariff:
-    sheets = {sheet.tab: sheet for sheet in read_sheets(path, None, None)}
-    if sheets.keys() >= set(SHEETS):
-        rows = {name: _rows(sheets[name]) for name in (*SHEETS, PERIODS) if name in sheets}
-        refuse_if_invalid(_rows(sheets["Checks"]) if "Checks" in sheets else [], path.name)
-        return SavedTariff.of_workbook(rows, path.name)
+    book = SavedBook.of_file(path)
+    if is_tariff(book):
+        refuse_if_invalid(book)
+        return SavedTariff.of_workbook(book)
+    if final_rates.SHEET in book.sheets:
+        return SavedTariff.of_table(book.rows(final_rates.SHEET), path.name)
+    sheets = read_sheets(path, None, None)
     if len(sheets) != 1:
         raise InputError(
             path.name, "is no tariff's workbook, and has no single table of relativities"
         )
-    (sheet,) = sheets.values()
-    return SavedTariff.of_table(_rows(sheet), path.name, decimal or sheet.decimal)
+    return SavedTariff.of_table(_rows(sheets[0]), path.name, decimal or sheets[0].decimal)
 
 
 def policies_in(path: Path, tab: str | None, encoding: str | None, tariff: SavedTariff) -> Table:

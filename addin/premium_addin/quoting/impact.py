@@ -8,7 +8,7 @@ from premium_addin.cells.text import label_text
 from premium_addin.quoting.rating import Quotes
 from premium_addin.reading.sources.sheet import Cells, encoded
 from premium_addin.sheets import impact
-from premium_addin.sheets.impact import Impact, Segments
+from premium_addin.sheets.impact import HELD, TECHNICAL, Impact, Segments
 from premium_core.arrays import Integers, sums
 
 _EDGES = np.array([-0.5, -0.25, -0.15, -0.1, -0.05, 0, 0.05, 0.1, 0.15, 0.25, 0.5])
@@ -20,13 +20,17 @@ _MOST_CELLS_LISTED, _MOST_ROWS_LISTED = 5_000_000, 1_000_000
 def workbook(quotes: Quotes) -> bytes:
     notes, size = list(quotes.notes), len(quotes.premiums)
     listed = None
-    if size <= _MOST_ROWS_LISTED and size * (len(quotes.own_columns) + 2) <= _MOST_CELLS_LISTED:
+    if size <= _MOST_ROWS_LISTED and size * (len(quotes.own_columns) + 4) <= _MOST_CELLS_LISTED:
         listed = _columns(quotes, np.arange(size))
     else:
         notes.append(
             "There are too many policies to list here. The command can print them all as CSV."
         )
-    return impact.build(listed, None if quotes.current is None else _impact(quotes), notes)
+    final = quotes.final
+    if final.decimals is None:
+        final = final.rounded_without_loss(quotes.levels, size)
+    found = None if quotes.current is None else _impact(quotes)
+    return impact.build(listed, found, (final, quotes.limits.minimum), notes)
 
 
 def _impact(quotes: Quotes) -> Impact:
@@ -40,18 +44,17 @@ def _impact(quotes: Quotes) -> Impact:
     ) -> Segments:
         figures = (
             sums(codes[is_renewed], x[is_renewed], len(labels))
-            for x in (np.ones(len(codes)), current, quotes.premiums)
+            for x in (np.ones(len(codes)), current, quotes.premiums, quotes.technical)
         )
-        policies, before, after = figures
+        policies, before, after, technical = figures
         places = np.flatnonzero(policies) if kept is None else kept
         if len(places) > _MOST_LEVELS:
             places, name = (
                 np.sort(np.argsort(-before)[:_MOST_LEVELS]),
                 f"{name}: its {_MOST_LEVELS} largest",
             )
-        return Segments(
-            name, [labels[k] for k in places], policies[places], before[places], after[places]
-        )
+        columns = (x[places] for x in (policies, before, after, technical))
+        return Segments(name, [labels[k] for k in places], *columns)
 
     names = [f"{edge:+.0%}".replace("+0%", "0%") for edge in _EDGES]
     bands = [f"under {names[0]}", *map("{} to {}".format, names, names[1:]), f"over {names[-1]}"]
@@ -64,7 +67,8 @@ def _impact(quotes: Quotes) -> Impact:
     return Impact(
         by_size=segments("Size of change", bands, size, np.arange(smallest, largest + 1)),
         by_factor=[
-            segments(f.name, list(map(label_text, f.levels)), f.codes) for f in quotes.factors
+            segments(f.name, list(map(label_text, f.levels)), f.codes)
+            for f in quotes.levels.values()
         ],
         movers=_columns(quotes, np.append(rises, falls)),
     )
@@ -73,11 +77,19 @@ def _impact(quotes: Quotes) -> Impact:
 def _columns(quotes: Quotes, rows: Integers) -> dict[str, list[Any]]:
     """Return these policies' own columns, the main ones first, then their new figures."""
     headings = dict.fromkeys([*quotes.main_headings, *quotes.own_columns])
-    own = {heading: _as_typed(quotes.own_columns[heading][rows]) for heading in headings}
-    return own | {
+    ours = {
         name: ["" if x != x else x for x in figures[rows].tolist()]
-        for name, figures in quotes.new_columns().items()
+        for name, figures in (quotes.new_columns() | {TECHNICAL: quotes.technical}).items()
     }
+    if quotes.is_held.any():
+        ours[HELD] = np.where(quotes.is_held[rows], "yes", "").tolist()
+    own = {
+        f"{heading} (as read)" if heading in (TECHNICAL, HELD) else heading: _as_typed(
+            quotes.own_columns[heading][rows]
+        )
+        for heading in headings
+    }
+    return own | ours
 
 
 def _as_typed(cells: Cells) -> list[Any]:

@@ -1,29 +1,33 @@
 """Each policy's premium for a year of cover."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from premium_addin.cells.factors import as_numbers
 from premium_addin.cells.numbers import Decimal
-from premium_addin.cells.text import label_key, shown, total_of
 from premium_addin.options.values import Number
-from premium_addin.reading.sources.sheet import Cells, is_filled
-from premium_addin.reading.tables.columns import Numbers
-from premium_addin.reading.tables.places import Places
+from premium_addin.quoting.renewals import Renewals, counted
+from premium_addin.reading.sources.sheet import Cells
 from premium_addin.reading.tables.table import Table
 from premium_addin.saved.tariff import LOADINGS, SavedTariff
 from premium_core import InputError
-from premium_core.arrays import Floats, Integers, Mask
-from premium_core.checks import finite
-from premium_core.tariff.bands import ends_of
-from premium_core.tariff.changes import charged
-from premium_core.tariff.factors import BLANK_LEVEL, Factor, quoted
+from premium_core.arrays import Floats, Mask
+from premium_core.tariff.changes import MOST_DECIMALS, FinalRates, Limits, scale_for
+from premium_core.tariff.factors import Factor, quoted
 
 _LARGEST_CHANGE = 3  # a change of 4 is far more likely meant as 4% than as 400%
-_ROWS_SAMPLED = 2000
-_ROUNDING = 1e-12  # a change this close to the limit counts as held at it
+_ROUNDING = 1e-12  # relative; a premium this close to a limit is not held by it
+_LIMIT = Number(bounds={"at_least": 0, "at_most": _LARGEST_CHANGE})
+_FIGURES = {
+    "rate_change": Number(bounds={"above": -1, "at_most": _LARGEST_CHANGE}),
+    "max_change": _LIMIT,
+    "max_rise": _LIMIT,
+    "max_fall": Number(bounds={"at_least": 0, "at_most": 1}),
+    "min_premium": Number(bounds={"above": 0}),
+    "round": Number(bounds={"at_least": 0, "at_most": MOST_DECIMALS}),
+}
 
 
 class Changes(NamedTuple):
@@ -31,19 +35,30 @@ class Changes(NamedTuple):
 
     current: str | None = None  # the column of current premiums
     rate_change: float | None = None
-    max_change: float | None = None
+    limits: Limits = Limits()
+    decimals: int | None = None  # to which the relativities are rounded before they are charged
 
     @classmethod
     def read(
-        cls, current: str | None, rate_change: Any, max_change: Any, names: tuple[str, str]
+        cls, current: str | None, given: Mapping[str, Any], named: Callable[[str], str]
     ) -> "Changes":
-        """Read the two changes as shares. `names` are what a refusal calls them."""
-        share = Number(bounds={"above": -1, "at_most": _LARGEST_CHANGE})
-        figures = (
-            None if x is None else share.read(name, x)
-            for name, x in zip(names, (rate_change, max_change), strict=True)
+        """Read the figures, given by option. `named` is what a refusal calls one."""
+        found = {
+            name: kind.read(named(name), given[name])
+            for name, kind in _FIGURES.items()
+            if given.get(name) is not None
+        }
+        both, decimals = found.get("max_change"), found.get("round")
+        if decimals is not None and decimals % 1:
+            raise InputError(named("round"), f"must be a whole number, found {decimals:g}")
+        limits = Limits(
+            found.get("max_rise", both), found.get("max_fall", both), found.get("min_premium")
         )
-        return cls(current, *figures)
+        changes = found.get("rate_change"), limits.rise, limits.fall
+        if current is None and any(change is not None for change in changes):
+            reason = "a rate change, or a limit on each change, needs the current premiums"
+            raise InputError("", reason)
+        return cls(current, changes[0], limits, None if decimals is None else int(decimals))
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,9 +67,13 @@ class Quotes:
 
     own_columns: dict[str, Cells]  # as they were typed
     main_headings: list[str]  # of those, the first column, the current premiums and the factors
-    factors: list[Factor]  # with the tariff's levels
+    levels: dict[str, Factor]  # the tariff's
     premiums: Floats
     current: Floats | None  # NaN for a new policy
+    technical: Floats  # by the tariff and its loadings alone
+    final: FinalRates
+    limits: Limits
+    is_held: Mask  # whether a limit made the premium differ from the final rates'
     notes: list[str]
 
     def new_columns(self) -> dict[str, Floats]:
@@ -66,170 +85,78 @@ def rate(
     tariff: SavedTariff, table: Table, changes: Changes, decimal: Decimal | None = None
 ) -> Quotes:
     """Rate each policy by the tariff, with its loadings, then apply the changes asked for."""
-    if changes.current is None and (
-        changes.rate_change is not None or changes.max_change is not None
-    ):
-        raise InputError("", "a rate change, or a limit on each change, needs the current premiums")
-    notes: list[str] = []
-    policies = _Policies(table, tariff, decimal, notes)
-    premiums, factors = np.full(len(policies.rows), tariff.rates.base), []
-    headings = [*tariff.rates.relativities, *(field.name for field in table.fields)]
-    needed = (
-        column
-        for name in tariff.rates.relativities
-        for column in tariff.rates.columns_for(name, headings)
-    )
-    columns = {name: policies.factor(name, tariff) for name in dict.fromkeys(needed)}
-    for name, factor in tariff.rates.levels_of(columns).items() if columns else ():
-        known = tariff.rates.relativities[name]
-        relativities = np.array([known.get(level, np.nan) for level in factor.levels])
-        if (is_unknown := np.isnan(relativities)[factor.codes]).any():
-            level = quoted(factor.levels[factor.codes[is_unknown.argmax()]])
-            if name not in tariff.rates.groups:
-                is_only_one = len(np.unique(factor.codes[is_unknown])) == 1
-                others = "" if is_only_one else ", and lacks other levels too"
-                raise policies.refusal(
-                    is_unknown, f'the tariff has no level {level} of "{name}"' + others
-                )
-            count = np.count_nonzero(is_unknown)
-            notes.append(
-                f'A new "{name}", such as {level}, has the relativity 1 for {_counted(count)}.'
-            )
-        premiums *= np.nan_to_num(relativities, nan=1.0)[factor.codes]
-        factors.append(factor)
-    premiums = finite(tariff.gross(premiums), above=0)
-
-    loaded = [
-        f"{LOADINGS[name].lower()} {figure:g}" for name, figure in tariff.loadings.items() if figure
-    ]
-    notes.append(
-        f"Rated {_counted(len(premiums))} for a year of cover by {tariff.name}, with "
-        f"{len(tariff.overrides)} override(s) and {', '.join(loaded) or 'no loadings'}."
-    )
+    policies = Renewals(table, tariff, decimal)
+    levels, count = policies.levels(), len(policies.rows)
+    for name, factor in levels.items():
+        _check_levels(policies, tariff, name, factor)
+    final = tariff.loaded()
+    technical = final.premiums(levels, count)
     current = None if changes.current is None else policies.current_premiums(changes.current)
+    limits = changes.limits._replace(minimum=changes.limits.minimum or tariff.minimum)
+
+    if changes.decimals is not None:
+        final = final.rounded(changes.decimals)
     if current is not None:
-        premiums = _charged(premiums, current, changes, notes)
+        unscaled = final.premiums(levels, count)
+        final = final.scaled(scale_for(unscaled, current, changes.rate_change, limits))
+    if changes.decimals is not None:
+        final = final.rounded(changes.decimals)
+    by_rates = final.premiums(levels, count)
+    premiums = limits.applied(by_rates, np.full(count, np.nan) if current is None else current)
+    is_held = np.abs(premiums / by_rates - 1) > _ROUNDING
+
     own = policies.own_columns()
     heading_of = dict(zip((field.column for field in table.fields), own, strict=True))
-    main = [table.fields[0], *map(table.field, filter(None, [changes.current, *columns]))]
-    main_headings = list(dict.fromkeys(heading_of[field.column] for field in main if field))
-    return Quotes(own, main_headings, factors, premiums, current, notes)
+    names = filter(None, [changes.current, *policies.columns_needed()])
+    main = [table.fields[0], *map(table.field, names)]
+    headings = list(dict.fromkeys(heading_of[field.column] for field in main if field))
+    quotes = Quotes(own, headings, levels, premiums, current, technical, final, limits, is_held, [])
+    notes = [*policies.notes, _what_was_rated(tariff, count), *_effects(quotes, changes)]
+    return replace(quotes, notes=notes)
 
 
-def _counted(policies: int | np.integer) -> str:
-    return "1 policy" if policies == 1 else f"{policies:,} policies"
+def _check_levels(policies: Renewals, tariff: SavedTariff, name: str, factor: Factor) -> None:
+    """Refuse a level that the tariff lacks, unless it is a new group."""
+    is_unknown = np.isnan(tariff.rates.relativities_of(name, factor))
+    if not is_unknown.any():
+        return
+    level = quoted(factor.levels[factor.codes[is_unknown.argmax()]])
+    if name not in tariff.rates.groups:
+        is_only_one = len(np.unique(factor.codes[is_unknown])) == 1
+        others = "" if is_only_one else ", and lacks other levels too"
+        raise policies.refusal(is_unknown, f'the tariff has no level {level} of "{name}"{others}')
+    count = counted(np.count_nonzero(is_unknown))
+    policies.notes.append(f'A new "{name}", such as {level}, has the relativity 1 for {count}.')
 
 
-def _charged(by_tariff: Floats, current: Floats, changes: Changes, notes: list[str]) -> Floats:
-    """Apply the rate change and the limit to the tariff's premiums, and note their effect."""
-    premiums = charged(by_tariff, current, changes.rate_change, changes.max_change)
-    is_renewed, total = ~np.isnan(current), float(np.nansum(current))
-    before, after = (float(figures[is_renewed].sum()) for figures in (by_tariff, premiums))
-    change = after / total - 1
-    notes.append(f"The total premium goes from {total:,.2f} to {after:,.2f}, or by {change:+z.2%}.")
-    if changes.rate_change is not None:
-        notes.append(f"The tariff by itself would have changed it by {before / total - 1:+z.2%}.")
-    if changes.max_change is not None:
-        at_limit = np.count_nonzero(np.abs(premiums / current - 1) > changes.max_change - _ROUNDING)
-        notes.append(f"The limit of ±{changes.max_change:.1%} holds back {_counted(at_limit)}.")
-    if new := np.count_nonzero(~is_renewed):
-        notes.append(f"Those totals leave out {_counted(new)} with no current premium.")
-    return premiums
+def _what_was_rated(tariff: SavedTariff, count: int) -> str:
+    loaded = [f"{LOADINGS[name].lower()} {x:g}" for name, x in tariff.loadings.items() if x]
+    return (
+        f"Rated {counted(count)} for a year of cover by {tariff.name}, with "
+        f"{len(tariff.overrides)} override(s) and {', '.join(loaded) or 'no loadings'}."
+    )
 
 
-class _Policies:
-    """The rows of a renewal table that are not blank, read a column at a time."""
-
-    def __init__(
-        self, table: Table, tariff: SavedTariff, decimal: Decimal | None, notes: list[str]
-    ) -> None:
-        self._table, is_used = table, np.zeros(table.height, dtype=bool)
-        for field in table.fields:
-            if not is_used.all():
-                is_used |= is_filled(table.cells(field.column))
-        self.rows: Integers = np.flatnonzero(is_used)
-        self._leave_out_totals(tariff, notes)
-        if not len(self.rows):
-            raise InputError("", f"{table.name} has headings but no policies")
-        if table.sheet.is_text:
-            self._refuse_extra_cells()
-        self._decimal = decimal or self._decimal_shown() or table.sheet.decimal
-
-    def _leave_out_totals(self, tariff: SavedTariff, notes: list[str]) -> None:
-        """Leave out the rows that lack a factor and are named as a total."""
-        table, is_total = self._table, np.zeros(len(self.rows), dtype=bool)
-        fields = [field for name in tariff.rates.relativities for field in table.matches(name)]
-        if len(table.fields) < 2 or not fields:
-            return
-        gaps = np.any(
-            [~is_filled(table.cells(field.column))[self.rows] for field in fields], axis=0
-        )
-        for place in np.flatnonzero(gaps).tolist():
-            cells = table.sheet.row(table.start + self.rows[place])
-            is_total[place] = any(total_of(label_key(cell)) == "" for cell in cells)
-        if is_total.any():
-            notes.append(f"Left out as totals: {Places(table, ['']).rows(self.rows[is_total])}.")
-            self.rows = self.rows[~is_total]
-
-    def _decimal_shown(self) -> Decimal | None:
-        """The decimal mark that some column of numbers shows, in its first rows."""
-        table, rows = self._table, self.rows[:_ROWS_SAMPLED]
-        columns = (Numbers(table.cells(field.column)[rows]) for field in table.fields)
-        marks = {
-            x.evidence for x in columns if all(n.is_number for n in x.texts.parsed.values())
-        } - {None}
-        return marks.pop() if len(marks) == 1 else None
-
-    def _refuse_extra_cells(self) -> None:
-        beyond = self._table.fields[-1].column + 1
-        if beyond == len(self._table.sheet.columns):
-            return
-        if (has_more := is_filled(self._table.cells(beyond))[self.rows]).any():
-            reason = "more cells than headings; quote or remove the extra separator"
-            raise self.refusal(has_more, reason)
-
-    def refusal(self, chosen: Mask, reason: str) -> InputError:
-        """Return an error that names the chosen rows."""
-        return InputError(
-            "", f"{self._table.name}, {Places(self._table, ['']).rows(self.rows[chosen])}: {reason}"
-        )
-
-    def factor(self, name: str, tariff: SavedTariff) -> Factor:
-        """Read a factor, spelled as the tariff spells it, and as numbers if that has bands."""
-        field = self._table.field(name)
-        assert field is not None
-        labels = self._table.labels(field).at(self.rows)
-        known = {label_key(level): level for level in tariff.rates.relativities.get(name, ())}
-        if labels.blank().any():
-            if BLANK_LEVEL not in known:
-                raise self.refusal(labels.blank(), f"{field} is blank")
-            labels = labels.with_blanks_as(BLANK_LEVEL)
-        factor = Factor.in_order(
-            name, list(map(known.get, labels.keys, labels.texts)), labels.codes
-        )
-        has_bands = not known or any(map(ends_of, known.values()))
-        return as_numbers(factor, self._decimal) if has_bands else factor
-
-    def current_premiums(self, name: str) -> Floats:
-        field = self._table.field(name)
-        assert field is not None
-        numbers = Numbers(self._table.cells(field.column)[self.rows])
-        numbers.settle(self._decimal)
-        if (faulty := numbers.foreign | (numbers.values <= 0)).any():
-            found = shown(numbers.cells[int(faulty.argmax())])
-            raise self.refusal(
-                faulty, f"{field} must be a premium above 0, or blank; found {found}"
-            )
-        if np.isnan(numbers.values).all():
-            raise InputError("", f"{self._table.name}: {field} holds no premiums")
-        return numbers.values
-
-    def own_columns(self) -> dict[str, Cells]:
-        """Return the table's columns. A heading that repeats one, or ours, gets a suffix."""
-        columns: dict[str, Cells] = {}
-        for field in self._table.fields:
-            heading = field.name
-            while label_key(heading) in {"premium", "change", *map(label_key, columns)}:
-                heading += " (as read)"
-            columns[heading] = self._table.cells(field.column)[self.rows]
-        return columns
+def _effects(quotes: Quotes, changes: Changes) -> list[str]:
+    """Say what the rate change and the limits did."""
+    notes, current, (rise, fall, minimum) = [], quotes.current, quotes.limits
+    is_least = quotes.is_held & (quotes.premiums == minimum)
+    if current is not None:
+        is_renewed, total = ~np.isnan(current), float(np.nansum(current))
+        before, after = (float(x[is_renewed].sum()) for x in (quotes.technical, quotes.premiums))
+        said = f"The total premium goes from {total:,.2f} to {after:,.2f}"
+        notes.append(f"{said}, or by {after / total - 1:+z.2%}.")
+        if changes.rate_change is not None:
+            said = "The tariff by itself would have changed it"
+            notes.append(f"{said} by {before / total - 1:+z.2%}.")
+        if abs(quotes.final.scale - 1) > _ROUNDING:
+            notes.append(f"The final rates are the tariff's times {quotes.final.scale:.6f}.")
+    if ends := [f"{sign}{x:.1%}" for sign, x in (("+", rise), ("-", fall)) if x is not None]:
+        limit = f"±{rise:.1%}" if rise == fall else " and ".join(ends)
+        held = counted(np.count_nonzero(quotes.is_held & ~is_least))
+        notes.append(f"The limit of {limit} holds back {held}.")
+    if minimum is not None:
+        notes.append(f"The minimum of {minimum:,.10g} raises {counted(is_least.sum())}.")
+    if current is not None and (new := np.count_nonzero(np.isnan(current))):
+        notes.append(f"Those totals leave out {counted(new)} with no current premium.")
+    return notes

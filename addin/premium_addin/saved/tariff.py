@@ -2,9 +2,10 @@
 
 import math
 import re
-from collections.abc import Hashable, Mapping
+from collections.abc import Collection, Hashable, Mapping
 from dataclasses import dataclass, field
 from itertools import takewhile
+from pathlib import Path
 from typing import Any
 
 from premium_addin.cells import scalars
@@ -12,12 +13,17 @@ from premium_addin.cells.block import Rows
 from premium_addin.cells.numbers import Column, Decimal
 from premium_addin.cells.tariffs import read_rates
 from premium_addin.cells.text import is_blank, label_key, label_text
+from premium_addin.options import NO_COLUMN
+from premium_addin.saved import recipes
+from premium_addin.saved.book import SavedBook
 from premium_addin.saved.periods import SavedPeriods
+from premium_addin.sheets import final_rates
 from premium_addin.sheets.audit.checks import PROBLEM, VALID
 from premium_addin.sheets.restating import periods as periods_sheet
 from premium_addin.sheets.restating.periods import LATEST_BASE
 from premium_core import InputError
 from premium_core.checks import number
+from premium_core.tariff.changes import FinalRates
 from premium_core.tariff.rates import RateTable
 
 SHEETS = "Tariff", "Fit", "Quote"  # which every tariff's workbook has
@@ -38,6 +44,9 @@ class SavedTariff:
     base_levels: Mapping[str, str] = field(default_factory=dict)
     has_credibility: bool = False
     periods: SavedPeriods | None = None
+    minimum: float | None = None  # the least premium of final rates
+    unordered: Collection[str] = ()  # the factors whose numbers are codes
+    without_overrides: RateTable | None = None
 
     @classmethod
     def of_table(cls, rows: Rows, name: str, decimal: Decimal | None = None) -> "SavedTariff":
@@ -50,65 +59,88 @@ class SavedTariff:
             raise InputError(
                 name, "holds no tariff: no row has the headings Factor, Level and Relativity"
             )
-        kept = {
-            heading: columns[heading]
-            for heading in ("Factor", "Level", "Relativity", "Z")
-            if heading in columns
-        }
+        kept = {heading: columns[heading] for heading in ("Factor", "Level", "Relativity")}
+        if groups := columns.get("Z") or columns.get(final_rates.UNKNOWN):
+            kept["Z"] = groups
         kept["Level"] = list(map(_unescaped, kept["Level"]))
         kept["Relativity"] = _relativities(kept["Relativity"], decimal)
         body = map(list, zip(*kept.values(), strict=True))
-        return cls(name, read_rates(name, [list(kept), *body]))
+        charge, minimum = (
+            None if is_blank(cell := cell_beside(rows, label)) else _figure(label, cell, at_least=0)
+            for label in (final_rates.CHARGE, final_rates.MINIMUM)
+        )
+        rates = read_rates(name, [list(kept), *body])
+        return cls(name, rates, {"fixed_expense": charge} if charge else {}, minimum=minimum)
 
     @classmethod
-    def of_workbook(cls, sheets: Mapping[str, Rows], name: str) -> "SavedTariff":
+    def of_workbook(cls, book: SavedBook) -> "SavedTariff":
         """Read a tariff's workbook from its constants and inputs.
 
         Unlike its formulas, those are right even if nothing has recalculated it.
         """
-        fit = columns_under(sheets["Fit"], "Factor", "Level") or {}
-        table = columns_under(sheets["Tariff"], "Factor", "Level") or {}
+        name = book.name
+        fit, table = (
+            columns_under(book.rows(sheet), "Factor", "Level") or {} for sheet in ("Fit", "Tariff")
+        )
         if not fit.keys() & set(_PARTS) or "Override" not in table:
             raise InputError(name, "has lost the headings of its Tariff or Fit sheet")
         fitted, overrides = _fitted(fit, name), _overrides(table, name)
-        periods = SavedPeriods.read(sheets[PERIODS], name) if PERIODS in sheets else None
+        periods = SavedPeriods.read(book.rows(PERIODS), name) if PERIODS in book.sheets else None
         if periods:
             base_row = next(iter(fitted))
             if periods.is_restating:
                 total = _figure(f"{name}, the fitted premium", fit["Fitted premium"][0], above=0)
                 fitted[base_row] *= periods.restated_total() / total
             else:
-                latest = _cell_after(sheets[PERIODS], LATEST_BASE)
+                latest = _cell_after(book.rows(PERIODS), LATEST_BASE)
                 fitted[base_row] = _figure(f"{name}, {LATEST_BASE}", latest, above=0)
         for factor, level in overrides.keys() - fitted.keys():
             raise InputError(name, f"has an override for {factor} {level}, which was not fitted")
 
-        ((_, base), *levels) = (fitted | overrides).items()
-        relativities: dict[str, dict[Hashable, float]] = {}
-        for (factor, level), relativity in levels:
-            relativities.setdefault(factor, {})[level] = relativity
         rows_with_z = zip(_row_keys(fit), fit.get("Its Z", ()), strict=False)
         groups = frozenset(factor for (factor, _), z in rows_with_z if not is_blank(z))
         rows_with_notes = zip(_row_keys(table), table.get("Note", ()), strict=False)
         return cls(
             name,
-            RateTable(base, relativities, groups),
-            _loadings(sheets["Quote"], name),
+            _rate_table(fitted | overrides, groups),
+            _loadings(book.rows("Quote"), name),
             overrides,
             base_levels=dict(key for key, note in rows_with_notes if note == "Base level"),
             has_credibility="Credibility" in table,
             periods=periods,
+            unordered=_unordered(book),
+            without_overrides=_rate_table(fitted, groups),
         )
 
-    def gross(self, pure: Any) -> Any:
+    def loaded(self, rates: RateTable | None = None) -> FinalRates:
+        """The tariff's rates, or these others, with its loadings."""
         expense, commission, profit = (self.loadings.get(name, 0.0) for name in LOADINGS)
-        return (pure + expense) / (1 - commission - profit)
+        return FinalRates.loaded(rates or self.rates, expense, commission + profit)
 
 
-def refuse_if_invalid(checks: Rows, name: str) -> None:
+def is_tariff(book: SavedBook) -> bool:
+    return set(SHEETS) <= set(book.sheets)
+
+
+def refuse_if_invalid(book: SavedBook) -> None:
     """Refuse a workbook that fails its own checks. It shows no premiums, and gives none here."""
+    checks = book.rows("Checks")
     if is_false(cell_beside(checks, VALID)):
-        raise InputError(name, f"shows no premiums. {cell_beside(checks, PROBLEM)}")
+        raise InputError(book.name, f"shows no premiums. {cell_beside(checks, PROBLEM)}")
+
+
+def _rate_table(figures: Mapping[tuple[str, str], float], groups: frozenset[str]) -> RateTable:
+    ((_, base), *levels) = figures.items()
+    relativities: dict[str, dict[Hashable, float]] = {}
+    for (factor, level), relativity in levels:
+        relativities.setdefault(factor, {})[level] = relativity
+    return RateTable(base, relativities, groups)
+
+
+def _unordered(book: SavedBook) -> list[str]:
+    recipe = recipes.of_book(book, Path())
+    bands = recipe.options.band if recipe else ()
+    return [label_key(factor) for factor, cuts in bands if label_key(cuts) == NO_COLUMN]
 
 
 def cell_beside(rows: Rows, label: str) -> Any:

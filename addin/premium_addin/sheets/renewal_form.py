@@ -3,7 +3,7 @@
 Its sheet has the same name as the role sheet, because the hosts pass a sheet of that name whole.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from premium_addin.cells.block import Rows
@@ -12,28 +12,36 @@ from premium_addin.sheets.role_sheet import NAME, Place
 from premium_addin.sheets.xlsx import rules
 from premium_addin.sheets.xlsx.book import Book
 from premium_addin.sheets.xlsx.page import Page
-from premium_addin.sheets.xlsx.styles import PERCENT, TEXT
+from premium_addin.sheets.xlsx.styles import GENERAL, PERCENT, TEXT
 from premium_core import InputError
 
-CHANGES = "Rate change", "Largest change"
-
 _TITLE, _HIDDEN, _MOST_OFFERED = "Rate policies", 5, 400
-_LINES = (  # each one's label, defined name and hint
+_CHOICES = (  # each one's label, defined name and hint
     ("Policies", "data_sheet", "The sheet with a column for each rating factor"),
     ("Their cells", "data_cells", "One cell stands for the table around it."),
     ("Tariff", "tariff_sheet", "A tariff's workbook, or a sheet with Factor, Level and Relativity"),
     ("Current premium", "current_column", "Its column, for the impact report. May be blank."),
-    (CHANGES[0], "rate_change", "Of the total premium. Blank: as the tariff gives."),
-    (CHANGES[1], "max_change", "Up or down, for any one policy. Blank: no limit."),
 )
+_FIGURES = {  # by option: its label, number format and hint
+    "rate_change": ("Rate change", PERCENT, "Of the total premium. Blank: as the tariff gives."),
+    "max_change": ("Largest change", PERCENT, "Up or down, for any one policy. Blank: no limit."),
+    "max_rise": ("Largest rise", PERCENT, "If it is not the largest change"),
+    "max_fall": ("Largest fall", PERCENT, "If it is not the largest change"),
+    "min_premium": ("Minimum premium", GENERAL, "It holds even above the largest rise."),
+    "round": ("Decimals", GENERAL, "Of the final relativities. Blank: as many as are needed."),
+}
+_ALWAYS_THERE = "rate_change", "max_change"  # release 1.2's form has no others
 
 
 class Form(NamedTuple):
     policies: Place
     tariff: str
-    current: str | None = None
-    rate_change: Any = None
-    max_change: Any = None
+    current: str | None
+    figures: Mapping[str, Any]  # by option
+
+
+def label_of(option: str) -> str:
+    return _FIGURES[option][0]
 
 
 def write(form: Form, sheets: Sequence[str], headings: Sequence[str]) -> bytes:
@@ -42,13 +50,18 @@ def write(form: Form, sheets: Sequence[str], headings: Sequence[str]) -> bytes:
     subtitle = "Fill in the yellow cells, and press Rate policies again. Keep both sheets open."
     page = Page(book, NAME, _TITLE, subtitle, [20, 36, 60])
     page.sheet.set_column(_HIDDEN, _HIDDEN + _MOST_OFFERED, None, None, {"hidden": True})
-    filled = *form.policies, form.tariff, "", "", ""
-    offers = sheets, (), sheets, headings, (), ()
-    for row, ((label, name, hint), given, offered) in enumerate(
-        zip(_LINES, filled, offers, strict=True), 3
-    ):
+    chosen, offers = (*form.policies, form.tariff, form.current), (sheets, (), sheets, headings)
+    lines = [
+        (*line, TEXT, given, offered)
+        for line, given, offered in zip(_CHOICES, chosen, offers, strict=True)
+    ]
+    lines += [
+        (label, name, hint, number, form.figures.get(name), ())
+        for name, (label, number, hint) in _FIGURES.items()
+    ]
+    for row, (label, name, hint, number, given, offered) in enumerate(lines, 3):
         page.text((row, 1), label)
-        cell = page.inputs((row, 2), [[given]], name, None, PERCENT if label in CHANGES else TEXT)
+        cell = page.put((row, 2), given, number, "input", name=name)
         page.text((row, 3), hint, "hint")
         if offered:
             listed = page.put((row, _HIDDEN), [list(offered)[:_MOST_OFFERED]], TEXT)
@@ -62,9 +75,9 @@ def read(cells: Rows) -> Form | None:
     if cells[0][left] != _TITLE or len(cells[0]) < left + 2:
         return None
     beside = {row[left]: None if is_blank(row[left + 1]) else row[left + 1] for row in cells}
-    if lost := [label for label, _, _ in _LINES if label not in beside]:
+    labels = [label for label, _, _ in _CHOICES]
+    if lost := [x for x in (*labels, *map(label_of, _ALWAYS_THERE)) if x not in beside]:
         raise InputError("", f'The row "{lost[0]}" is gone. Select your policies, and start again.')
-    sheet, address, tariff, current = (
-        label_text(beside[line[0]] or "").strip() for line in _LINES[:4]
-    )
-    return Form(Place(sheet, address), tariff, current or None, *map(beside.get, CHANGES))
+    sheet, address, tariff, current = (label_text(beside[x] or "").strip() for x in labels)
+    figures = {name: beside.get(label_of(name)) for name in _FIGURES}
+    return Form(Place(sheet, address), tariff, current or None, figures)

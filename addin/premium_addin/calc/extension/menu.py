@@ -63,8 +63,8 @@ class Menu:
         """Run a command, supply any cells that it asks for, and open the workbook it writes."""
         try:
             kind, text = link.run_command(command, *arguments)
-            while kind == "fetch":
-                self._supply(*text.split("\n"))
+            while kind in ("fetch", "copy"):
+                (self._supply if kind == "fetch" else self._copy)(*text.split("\n"))
                 kind, text = link.run_command(command, *arguments)
             if kind != "open":
                 raise Refusal(text)
@@ -112,6 +112,10 @@ class Menu:
             table = _table_at(table.getCellRangeByName(address))
         link.run_command("supply", name, address, table.RangeAddress.StartRow + 1, _cells(table))
 
+    def _copy(self, title: str, path: str) -> None:
+        books = filter(documents.is_spreadsheet, self._desktop.Components)
+        _save_copy(next(book for book in books if book.Title == title), path)
+
     def _simulate(self, study: str) -> None:
         settings = claims = None
         document = self._desktop.getCurrentComponent()
@@ -146,9 +150,13 @@ class Menu:
         kind, path = link.run_command("scratch")
         if kind != "done":
             raise Refusal(path)
-        as_xlsx = PropertyValue("FilterName", 0, "Calc MS Excel 2007 XML", 0)
-        document.storeToURL(uno.systemPathToFileUrl(path), (as_xlsx,))
+        _save_copy(document, path)
         self._do("values")
+
+
+def _save_copy(document: Any, path: str) -> None:
+    as_xlsx = PropertyValue("FilterName", 0, "Calc MS Excel 2007 XML", 0)
+    document.storeToURL(uno.systemPathToFileUrl(path), (as_xlsx,))
 
 
 def _is_one_cell(cells: Any) -> bool:

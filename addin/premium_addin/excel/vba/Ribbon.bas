@@ -67,10 +67,11 @@ failed:
 End Sub
 
 Private Sub Ask(ByVal args As Variant)
-    Dim outcome As Variant, book As Workbook
+    Dim outcome As Variant, book As Workbook, wanted As Variant
     outcome = WaitFor(args)
-    Do While outcome(0) = "fetch"
-        Supply Split(outcome(1), vbLf)
+    Do While outcome(0) = "fetch" Or outcome(0) = "copy"
+        wanted = Split(outcome(1), vbLf)
+        If outcome(0) = "fetch" Then Supply wanted Else Application.Workbooks(CStr(wanted(0))).SaveCopyAs wanted(1)
         outcome = WaitFor(args)
     Loop
     If outcome(0) = "open" Then Set book = OpenAsTemplate(outcome(1))

@@ -20,7 +20,7 @@ _GZIP = b"\x1f\x8b\x08"
 
 def read_sheets(path: Path, sheet: str | None, encoding: str | None) -> list[Sheet]:
     """The sheet that is named, or else every visible one."""
-    content = packed = _content(path)
+    content = packed = content_of(path)
     if content.startswith(_GZIP):
         content = _unpacked(content, path.name)
     if sheet is not None and not is_workbook(content):
@@ -35,7 +35,7 @@ def read_sheets(path: Path, sheet: str | None, encoding: str | None) -> list[She
     return [replace(one, file=File(path.name, digest.result().hexdigest())) for one in sheets]
 
 
-def _content(path: Path) -> bytes:
+def content_of(path: Path) -> bytes:
     with plain_errors("read", path), path.open("rb") as file:
         size = path.stat().st_size
         # A pipe has no size, so read just past the limit to find out.

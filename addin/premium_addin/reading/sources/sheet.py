@@ -40,6 +40,7 @@ class Sheet:
     merged: tuple[tuple[int, int, int], ...] = ()
     tab: str = ""  # a worksheet's own name
     file: File | None = None
+    first_column: int = 0  # the worksheet's columns that lie to the left of these
 
     @property
     def height(self) -> int:

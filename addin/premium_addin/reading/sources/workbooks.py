@@ -1,7 +1,9 @@
 """Spreadsheet files: xlsx, xlsm, xlsb, xls and ods."""
 
+import contextlib
 import io
 import zipfile
+from collections.abc import Iterator
 from typing import Any
 
 from premium_addin.cells.text import label_key
@@ -17,13 +19,9 @@ def is_workbook(content: bytes) -> bool:
 
 def read_workbook(content: bytes, name: str, wanted: str | None) -> list[Sheet]:
     """The sheet that is wanted, or else every visible one."""
-    from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+    from python_calamine import SheetTypeEnum, SheetVisibleEnum
 
-    archive = open_archive(content) if content.startswith(b"PK") else None
-    try:
-        if archive:
-            inspection.inspect_xlsb(archive)
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    with _opened(content, name) as (workbook, archive):
         sheets = [s for s in workbook.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
         if wanted is None:
             names = [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible]
@@ -31,6 +29,22 @@ def read_workbook(content: bytes, name: str, wanted: str | None) -> list[Sheet]:
             listed = ", ".join(s.name for s in sheets)
             raise InputError("--sheet", f'{name} has no sheet "{wanted}"; it has {listed}')
         return [_read_sheet(workbook, archive, sheet) for sheet in names]
+
+
+def sheet_names(content: bytes, name: str) -> list[str]:
+    with _opened(content, name) as (workbook, _):
+        return list(workbook.sheet_names)
+
+
+@contextlib.contextmanager
+def _opened(content: bytes, name: str) -> Iterator[tuple[Any, zipfile.ZipFile | None]]:
+    from python_calamine import CalamineWorkbook, PasswordError
+
+    archive = open_archive(content) if content.startswith(b"PK") else None
+    try:
+        if archive:
+            inspection.inspect_xlsb(archive)
+        yield CalamineWorkbook.from_filelike(io.BytesIO(content)), archive
     except PasswordError:
         raise InputError("", f"{name} has a password; save a copy without one") from None
     except (InputError, KeyboardInterrupt, MemoryError):
@@ -59,5 +73,11 @@ def _read_sheet(workbook: Any, archive: zipfile.ZipFile | None, name: str) -> Sh
         if column == right and holds(first, column)
     )
     return Sheet(
-        f'sheet "{name}"', columns, top + 1, hides_errors=not part, merged=merged, tab=name
+        f'sheet "{name}"',
+        columns,
+        top + 1,
+        hides_errors=not part,
+        merged=merged,
+        tab=name,
+        first_column=left,
     )

@@ -374,6 +374,14 @@ def names_premium(heading: str) -> bool:
     return mentions(heading, word_set("premium premiums prämie prime primes prima"))
 
 
+def names_renewals(name: str) -> bool:
+    return mentions(name, word_set("renewal renewals renouvellements renovaciones تمدید"))
+
+
+def names_written_premium(heading: str) -> bool:
+    return names_premium(heading) and mentions(heading, word_set("written gebucht émise emitida"))
+
+
 def names_insured_item(heading: str) -> bool:
     """Whether it names one of several things on a policy, such as a vehicle.
 

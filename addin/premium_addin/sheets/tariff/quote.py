@@ -14,6 +14,10 @@ from premium_addin.sheets.xlsx.styles import CHANGE, RATE, TEXT
 from premium_addin.sheets.xlsx.tables import Column, Table
 from premium_core.tariff.interactions import Interaction
 
+_NOT_FINAL = (
+    "This is the technical premium. Rate policies scales the tariff to the change that you select, "
+    "and its Final rates sheet has a calculator for the premium that is charged."
+)
 _FIRST_ROW = 8  # of the choices, as the sheet numbers it
 
 
@@ -73,6 +77,7 @@ def calculator(
         (top + 5, 1), [Figure("Change", Formula(loadings.change("gross_premium", current)), CHANGE)]
     )
 
+    page.note((top + 7, 1), "F", _NOT_FINAL)
     left, right = rates["factor"].left, last_column
     headed = Ref(rates.page.name, rates.top, left, rates.height + 1, right - left + 1)
     risk = transposed(replace(table["factor"].rows(0, chosen), width=2))

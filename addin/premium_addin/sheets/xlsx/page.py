@@ -1,5 +1,6 @@
 """One sheet: its headings, inputs, figures and notes."""
 
+import itertools
 import math
 import textwrap
 from collections.abc import Sequence
@@ -18,6 +19,8 @@ from premium_core import InputError
 _PAGE_WIDTH = 200  # in characters; a wider sheet on one page would be too small to read
 _WIDEST_PORTRAIT, _WIDEST_PRINTED = 0.6 * _PAGE_WIDTH, 1.5 * _PAGE_WIDTH
 _ROWS_PER_PAGE = 60
+_PRINTED, _ROW_PIXELS = (680, 1000), 20  # an upright A4 within its margins, and a row, in pixels
+_ROWS_OF_HEADINGS = 6  # allows for the taller rows on a page
 _TALLEST_ROW = 409  # points, in Excel
 # The most that a template adds to its data, for headings, notes and spare cells.
 _EXTRA_ROWS, _EXTRA_COLUMNS = 200, 100
@@ -220,6 +223,20 @@ class Page:
             self.leave_out_of_print()
         else:
             self.sheet.fit_to_pages(1, 1)
+
+    def keep_together(self, tops: Sequence[int], beside: int = 0) -> None:
+        """Print each block on one page. `tops` are their first rows, and the row after the last.
+
+        `beside` is the width, in pixels, of any charts to the right of the columns.
+        """
+        width, height = _PRINTED if self.sheet.orientation else _PRINTED[::-1]
+        shrinking = max((self.pixels(0, len(self._widths)) + beside) / width, 1)
+        rows_per_page, breaks = height * shrinking / _ROW_PIXELS - _ROWS_OF_HEADINGS, [0]
+        self.sheet.fit_to_pages(1, 0)
+        for top, end in itertools.pairwise(tops):
+            if end - breaks[-1] > rows_per_page and top != tops[0]:
+                breaks.append(top)
+        self.sheet.set_h_pagebreaks(breaks[1:])
 
     def freeze(self, rows: int, columns: int = 0, *, repeat: bool = True) -> None:
         self.sheet.freeze_panes(rows, columns)
