@@ -6,7 +6,7 @@ A band's label states its ends, so a rate table needs nothing else to find a num
 import itertools
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from numbers import Real
 from typing import TypeGuard
 
@@ -40,6 +40,12 @@ def ends_of(label: object) -> tuple[float, float] | None:
     if not found:
         return None
     return float(found[1] or found[3] or -math.inf), float(found[2] or math.inf)
+
+
+def cuts_of(labels: Iterable[object]) -> list[float]:
+    """Find the cuts that made the bands among these labels."""
+    ends = {end for label in labels for end in ends_of(label) or ()}
+    return sorted(filter(math.isfinite, ends))
 
 
 def even_cuts(numbers: Floats, weights: Floats, bands: int) -> list[float]:

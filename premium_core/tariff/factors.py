@@ -14,6 +14,7 @@ from premium_core.tariff.bands import (
     BANDS,
     MOST_NUMBERS_APART,
     band_labels,
+    cuts_of,
     ends_of,
     even_cuts,
     is_number,
@@ -74,6 +75,8 @@ class Factor:
         if not len(ends):
             return self
         if not (places := [k for k, level in enumerate(self.levels) if is_number(level)]):
+            if (own := cuts_of(self.levels)) and set(own) <= set(ends):  # it has these bands
+                return self
             raise InputError(f'the factor "{self.name}"', "has no numbers to cut into bands")
         levels, bands = np.array(self.levels, dtype=object), band_labels(ends.tolist())
         band_of = np.searchsorted(ends, levels[places].astype(np.float64), side="right")

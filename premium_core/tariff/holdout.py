@@ -16,6 +16,14 @@ class Lift(NamedTuple):
     observed: Floats
 
 
+class DoubleLift(NamedTuple):
+    """Mean values in bands of equal weight, by the rising ratio of predicted to current premium."""
+
+    predicted: Floats
+    current: Floats
+    observed: Floats
+
+
 def shuffled(policies: int) -> Integers:
     """Put the policies in a random order that is the same on every run.
 
@@ -55,9 +63,17 @@ def gini(values: Floats, weights: Floats, predicted: Floats) -> float:
 
 
 def lift(values: Floats, weights: Floats, predicted: Floats) -> Lift:
-    weight, *totals = _accumulated(weights, predicted, predicted, values)
+    return Lift(*_in_bands(weights, predicted, predicted, values))
+
+
+def double_lift(values: Floats, weights: Floats, predicted: Floats, current: Floats) -> DoubleLift:
+    return DoubleLift(*_in_bands(weights, predicted / current, predicted, current, values))
+
+
+def _in_bands(weights: Floats, order: Floats, *figures: Floats) -> list[Floats]:
+    weight, *totals = _accumulated(weights, order, *figures)
     ends = np.linspace(0, weight[-1], LIFT_BANDS + 1)
-    return Lift(*(np.diff(np.interp(ends, weight, total)) / ends[1] for total in totals))
+    return [np.diff(np.interp(ends, weight, total)) / ends[1] for total in totals]
 
 
 def _accumulated(weights: Floats, predicted: Floats, *figures: Floats) -> list[Floats]:

@@ -12,7 +12,7 @@ from premium_core.tariff.cells import two_way
 from premium_core.tariff.factors import Factor, as_text
 from premium_core.tariff.variances import Observed
 
-_MOST_BANDS, _WIDER_BANDS = 12, 5  # forty bands by forty would leave each cell a claim or two
+MOST_BANDS, _WIDER_BANDS = 12, 5  # forty bands by forty would leave each cell a claim or two
 _MOST_CELLS_TRIED = 400
 _LEAST_GAIN = 2.0  # in log likelihood
 
@@ -33,7 +33,7 @@ def widened(factor: Factor, weights: Floats) -> tuple[list[str], Integers]:
     """
     bands = [ends for level in factor.levels if (ends := ends_of(level))]
     labels = list(map(as_text, factor.levels))
-    if len(bands) <= _MOST_BANDS:
+    if len(bands) <= MOST_BANDS:
         return labels, np.arange(len(labels))
     below = np.cumsum(factor.sums(weights)[: len(bands)])
     shares = np.arange(1, _WIDER_BANDS) / _WIDER_BANDS
@@ -119,11 +119,16 @@ def promising(
 
 def _gain(information: Floats, score: Floats) -> float:
     """An interaction's gain in log likelihood, beyond what its two factors explain alone."""
+    seen = beyond_margins(information, score)
+    return float(seen.log_likelihood(np.array([seen.best_variance()]))[0])
+
+
+def beyond_margins(information: Floats, score: Floats) -> Observed:
+    """What a two-way table's cells say, once each row and each column has its own effect."""
     rows, columns = np.indices(score.shape).reshape(2, -1)
     margins = np.hstack([np.eye(score.shape[0])[rows], np.eye(score.shape[1])[columns]])
     weighted = information.reshape(-1, 1) * margins
     explained = weighted @ np.linalg.pinv(margins.T @ weighted, 1e-10, hermitian=True)
     precision, directions = np.linalg.eigh(np.diag(information.ravel()) - explained @ weighted.T)
     left = directions.T @ (score.ravel() - explained @ (score.ravel() @ margins))
-    seen = Observed(np.maximum(precision, 0), left)
-    return float(seen.log_likelihood(np.array([seen.best_variance()]))[0])
+    return Observed(np.maximum(precision, 0), left)

@@ -85,6 +85,7 @@ def fit_model(
         claims = np.append(claims, cells.group.sums(cells.weight * cells.mean))
         relativity, error = np.append(relativity, by_group), np.append(error, np.nan * group_z)
         z, credibility = np.append(z, group_z), np.append(credibility, group_z)
+    free = built.base_levels.keys() - model.fixed.keys()
     quantile = NormalDist().inv_cdf((1 + level) / 2)
     return Tariff(
         factor=[factor.name for factor in every for _ in factor.levels],
@@ -99,7 +100,7 @@ def fit_model(
         base_levels=built.base_levels,
         power=power,
         dispersion=found.dispersion * scale,
-        note=" ".join([*built.notes, *_cautions(found, x[rows], power, built.base_levels)]),
+        note=" ".join([*built.notes, *_cautions(found, x[rows], power, free)]),
         credibility=credibility,
         variances=found.variances,
     )

@@ -44,6 +44,7 @@ class Policies:
     model: Model = field(default_factory=Model)
     other_bands: list[Factor] | None = None  # the factors as the other fit would cut them
     is_restated: bool = False  # whether the claims were brought to another period's level
+    charged: Floats | None = None  # each row's current premium, per unit of weight
 
     @cached_property
     def interactions(self) -> list[Interaction]:
@@ -55,6 +56,11 @@ class Policies:
         """The factors, the interactions and the group, in the order of the rate table."""
         crossed = (interaction.factor for interaction in self.interactions)
         return [*self.factors, *crossed, *filter(None, [self.group])]
+
+    @property
+    def period(self) -> Factor | None:
+        """The factor that keeps the periods apart, while it is part of the model."""
+        return next((factor for factor in self.factors if factor.name == self.model.period), None)
 
     @property
     def target_name(self) -> str:
@@ -81,14 +87,18 @@ class Policies:
 
     def with_other_fit(self, *, same_bands: bool = False) -> "Policies":
         model = replace(self.model, fit="glm" if self.model.has_credibility else "credibility")
-        if same_bands or self.other_bands is None or self.model.fixed:
+        if same_bands or self.other_bands is None:
             return replace(self, model=model)
-        return replace(self, factors=self.other_bands, other_bands=self.factors, model=model)
+        # A hold names a band, so only a held factor must keep its own.
+        factors = [
+            own if own.name in model.fixed else other
+            for own, other in zip(self.factors, self.other_bands, strict=True)
+        ]
+        return replace(self, factors=factors, other_bands=self.factors, model=model)
 
     def at(self, rows: Integers) -> "Policies":
-        figures = {
-            name: getattr(self, name) for name in ("exposure", "counts", "amounts", "policy")
-        }
+        by_row = "exposure", "counts", "amounts", "policy", "charged"
+        figures = {name: getattr(self, name) for name in by_row}
         return replace(
             self,
             factors=[factor.at(rows) for factor in self.factors],
@@ -142,7 +152,9 @@ def fit_parts(
     """
     responses, model = policies.responses(), model or policies.model
 
-    def fit(name: str, model: Model) -> Tariff:
+    def fit(name: str, model: Model, *, is_held: bool = True) -> Tariff:
+        if not is_held:  # the factors stay named, so that no note calls them flat
+            model = replace(model, fixed={factor: {} for factor in model.fixed})
         values, weights, power = responses[name]
         parts = policies.factors, policies.interactions, policies.group
         return fit_model(values, weights * rows, power, *parts, model, tolerance=tolerance)
@@ -151,7 +163,7 @@ def fit_parts(
         return {name: fit(name, model) for name in responses}
     frequency = fit(FREQUENCY, model)
     model = replace(model, base_levels=frequency.base_levels)
-    severity = fit(SEVERITY, replace(model, fixed={}))
+    severity = fit(SEVERITY, model, is_held=False)
     if model.fixed:  # the frequency makes the product what it is held at
         own = dict(
             zip(zip(severity.factor, severity.level, strict=True), severity.relativity, strict=True)
@@ -168,6 +180,24 @@ def fit_parts(
         weights = weights * rows
         severity = severity.with_base_times(float(weights @ values / (weights @ premiums)))
     return {FREQUENCY: frequency, SEVERITY: severity}
+
+
+def without_holds(policies: Policies, fits: dict[str, Tariff]) -> dict[str, Tariff]:
+    """Fit again with nothing held, against the same base levels."""
+    base_levels = next(iter(fits.values())).base_levels
+    return fit_parts(policies, model=replace(policies.model, fixed={}, base_levels=base_levels))
+
+
+def residuals(policies: Policies, name: str, fit: Tariff) -> tuple[Floats, Floats] | None:
+    """Each row's information and score at one part's fit. None if that fit is perfect.
+
+    A perfect fit leaves a dispersion of rounding errors, against which any other would count.
+    """
+    (values, weights, power), fitted = policies.responses()[name], policies.spread(fit.relativity)
+    if not fit.dispersion > 0 or np.allclose(values[weights > 0], fitted[weights > 0], atol=0):
+        return None
+    information = weights * fitted ** (2 - power) / fit.dispersion
+    return information, information * (values / fitted - 1)
 
 
 def product(fits: dict[str, Tariff]) -> Floats:
@@ -188,12 +218,9 @@ def promising_interactions(policies: Policies, fits: dict[str, Tariff]) -> list[
     They are judged on the first fit, which is the frequency if there is one.
     """
     name, fit = next(iter(fits.items()))
-    (values, weights, power), fitted = policies.responses()[name], policies.spread(fit.relativity)
-    # A perfect fit leaves a dispersion of rounding errors, against which any other would count.
-    if not fit.dispersion > 0 or np.allclose(values[weights > 0], fitted[weights > 0], atol=0):
+    if (left := residuals(policies, name, fit)) is None:
         return []
-    information = weights * fitted ** (2 - power) / fit.dispersion
-    factors = [factor for factor in policies.factors if factor.name != policies.model.period]
-    found = promising(factors, weights, information, information * (values / fitted - 1))
+    factors = [factor for factor in policies.factors if factor is not policies.period]
+    found = promising(factors, policies.responses()[name].weights, *left)
     present = set(map(frozenset, policies.model.interactions))
     return [pair for pair in found if frozenset(pair) not in present]

@@ -1,13 +1,14 @@
-"""How well a tariff predicts policies that its fit has not seen, by five-fold cross-validation."""
+"""How well a tariff predicts policies that its fit has not seen: in folds, and a period ahead."""
 
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from premium_core.arrays import Floats, Integers, Mask, sums
+from premium_core.arrays import Floats, Integers, Mask, ratio, sums
 from premium_core.checks import InputError
 from premium_core.tariff import holdout
+from premium_core.tariff.model import Model
 from premium_core.tariff.rating import Policies, Response, fit_parts, product
 
 FIT_NAMES = {"glm": "the plain GLM", "credibility": "credibility"}
@@ -35,6 +36,7 @@ class Validation(NamedTuple):
     contributions: dict[str, Gain]  # what the premium's score loses if a factor is made flat
     lift: holdout.Lift
     refusals: dict[str, str]  # by fit, where one could not be made on four fifths
+    double_lift: holdout.DoubleLift | None = None  # against the current premiums
 
 
 class _Predictions(NamedTuple):
@@ -47,11 +49,7 @@ def cross_validate(policies: Policies) -> Validation:
 
     Raises an `InputError` if the tariff's own fit fails when some fold is held out.
     """
-    policy = np.arange(len(policies)) if policies.policy is None else policies.policy
-    place = holdout.shuffled(int(policy.max()) + 1)[policy]
-    if place.max() >= MOST_POLICIES:
-        is_sampled = place < MOST_POLICIES
-        policies, place = policies.at(np.flatnonzero(is_sampled)), place[is_sampled]
+    policies, place = _sample(policies)
     folds = [place % holdout.FOLDS == fold for fold in range(holdout.FOLDS)]
     own, other = policies.model.fit, policies.with_other_fit()
     predictions, refusals = {own: _predict(policies, folds)}, {}
@@ -64,12 +62,13 @@ def cross_validate(policies: Policies) -> Validation:
 
     scores = {}
     for name, response in policies.responses().items():
-        scorer = _Scorer(response, folds, place)
+        scorer = _Scorer(response, _flat_rate(response, folds), place)
         scores[name] = {
             fit: scorer.score(found.by_response[name]) for fit, found in predictions.items()
         }
     target = policies.target_name
-    scorer, premium = _Scorer(policies.target, folds, place), predictions[own].by_response[target]
+    scorer = _Scorer(policies.target, _flat_rate(policies.target, folds), place)
+    premium = predictions[own].by_response[target]
     advantage = None
     if len(predictions) > 1:
         advantage = scorer.gain(
@@ -81,7 +80,67 @@ def cross_validate(policies: Policies) -> Validation:
         if name != policies.model.period
     }
     lift = holdout.lift(*scorer.scored_rows(premium))
-    return Validation(int(place.max()) + 1, scores, advantage, contributions, lift, refusals)
+    against = _double_lift(policies, premium)
+    count = int(place.max()) + 1
+    return Validation(count, scores, advantage, contributions, lift, refusals, against)
+
+
+def on_latest_period(policies: Policies) -> dict[str, Score]:
+    """Score each response on the latest period with claims, by a fit to the periods before it.
+
+    Both the tariff and the flat rate are scaled to that period's claims. So the score is of the
+    relativities alone, and not of a guess at its inflation or development.
+    """
+    policies, place = _sample(policies)
+    period = policies.period
+    assert period is not None
+    latest = period.levels.index(policies.model.base_levels[period.name])
+    fits = fit_parts(policies, period.codes < latest, _for_folds(policies), _TOLERANCE)
+    is_latest, scores = period.codes == latest, {}
+    for name, (values, weights, power) in policies.responses().items():
+        predicted = policies.spread(fits[name].relativity if name in fits else product(fits))
+        weights = weights * is_latest
+        if not (claims := float(weights @ values)) > 0:
+            raise InputError("", "the latest period has no claims")
+        flat = np.full(len(policies), claims / weights.sum())
+        scorer = _Scorer(Response(values, weights, power), flat, place)
+        scores[name] = scorer.score(predicted * claims / (weights @ predicted))
+    return scores
+
+
+def _sample(policies: Policies) -> tuple[Policies, Integers]:
+    """The policies that take part, and each row's place among them in a random order."""
+    policy = np.arange(len(policies)) if policies.policy is None else policies.policy
+    place = holdout.shuffled(int(policy.max()) + 1)[policy]
+    if place.max() < MOST_POLICIES:
+        return policies, place
+    is_sampled = place < MOST_POLICIES
+    return policies.at(np.flatnonzero(is_sampled)), place[is_sampled]
+
+
+def _for_folds(policies: Policies) -> Model:
+    """A base level may have no claim in a fold, and changes no prediction unless one is held."""
+    model = policies.model
+    held = {name: level for name, level in model.base_levels.items() if name in model.fixed}
+    return replace(model, base_levels=held)
+
+
+def _double_lift(policies: Policies, premium: Floats) -> holdout.DoubleLift | None:
+    """Compare with the current premiums, scaled to the predicted total of each period."""
+    (values, weights, _), current = policies.target, policies.charged
+    if current is None or not (rows := (weights > 0) & (current > 0)).any():
+        return None
+    values, weights, premium, current = (x[rows] for x in (values, weights, premium, current))
+    period = policies.period.codes[rows] if policies.period else np.zeros(len(values), np.intp)
+    scale = ratio(sums(period, weights * premium), sums(period, weights * current))
+    return holdout.double_lift(values, weights, premium, current * scale[period])
+
+
+def _flat_rate(response: Response, folds: list[Mask]) -> Floats:
+    flat = np.empty(len(response.values))
+    for is_held in folds:
+        flat[is_held] = np.average(response.values[~is_held], weights=response.weights[~is_held])
+    return flat
 
 
 def _predict(policies: Policies, folds: list[Mask]) -> _Predictions:
@@ -90,9 +149,7 @@ def _predict(policies: Policies, folds: list[Mask]) -> _Predictions:
         {name: np.empty(len(policies)) for name in policies.responses()},
         {factor.name: np.empty(len(policies)) for factor in policies.all_factors},
     )
-    # A base level that was chosen may have no claim in a fold, and changes no prediction.
-    model = policies.model if policies.model.fixed else replace(policies.model, base_levels={})
-    weights = policies.target.weights
+    model, weights = _for_folds(policies), policies.target.weights
     for is_held in folds:
         fits = fit_parts(policies, ~is_held, model, _TOLERANCE)
         relativities = product(fits)
@@ -112,13 +169,9 @@ def _predict(policies: Policies, folds: list[Mask]) -> _Predictions:
 class _Scorer:
     """Scores the held-out predictions of one response against a flat rate."""
 
-    def __init__(self, response: Response, folds: list[Mask], policy: Integers) -> None:
+    def __init__(self, response: Response, flat: Floats, policy: Integers) -> None:
         self._response, self._rows = response, response.weights > 0
-        self._policy, self._flat = policy[self._rows], np.empty(len(policy))
-        for is_held in folds:
-            self._flat[is_held] = np.average(
-                response.values[~is_held], weights=response.weights[~is_held]
-            )
+        self._policy, self._flat = policy[self._rows], flat
         self._flat_deviances = self._deviances(self._flat)
 
     def scored_rows(self, predicted: Floats) -> tuple[Floats, Floats, Floats]:

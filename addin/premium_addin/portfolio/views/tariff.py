@@ -21,6 +21,7 @@ from premium_core.checks import number
 from premium_core.tariff.bands import ends_of
 from premium_core.tariff.cells import pool_rows
 from premium_core.tariff.factors import Factor, as_text, needs_bands, with_bands
+from premium_core.tariff.interactions import MOST_BANDS
 from premium_core.tariff.model import Model
 from premium_core.tariff.rating import FREQUENCY, Classes, Policies, fit_parts
 from premium_core.tariff.years import Years
@@ -64,11 +65,17 @@ def policies(portfolio: Portfolio, options: Options) -> TariffData:
         amounts,
         None if exposures.policy is None else factorize(exposures.policy)[0],
         model=_model(factors, mapping, options),
-        other_bands=_in_bands(unbanded, exposure, "credibility" if fit == "glm" else "glm", []),
+        other_bands=_for_other_fit(unbanded, exposure, fit),
+        charged=_charged(portfolio),
     )
     if counts is None and (mapping.rows_are_claims or mapping.weight_unit == "claims"):
         found = replace(found, exposure=None, counts=exposure)
     return TariffData(found, _years(portfolio, options), history(portfolio), effect)
+
+
+def _charged(portfolio: Portfolio) -> Floats | None:
+    premium = portfolio.exposures.on_level
+    return None if premium is None else ratio(premium, portfolio.weights)
 
 
 def _counts(portfolio: Portfolio, options: Options) -> Floats | None:
@@ -225,6 +232,19 @@ def _in_bands(
                 SuggestedSetting("To set the cuts", {"band": f'"{factor.name}=X,Y,Z"'}),
             ]
     return factors
+
+
+def _for_other_fit(
+    unbanded: list[tuple[Factor, list[float] | None]], weights: Floats, fit: str
+) -> list[Factor]:
+    """Cut the factors for the fit that was not chosen, which the test out of sample scores too.
+
+    The narrow bands that suit credibility would handicap the plain GLM, even if they are given.
+    """
+    if fit == "glm":
+        return _in_bands(unbanded, weights, "credibility", [])
+    usual = [(one, None if len(cuts or ()) >= MOST_BANDS else cuts) for one, cuts in unbanded]
+    return _in_bands(usual, weights, "glm", [])
 
 
 def _cuts(name: str, text: str) -> list[float]:
