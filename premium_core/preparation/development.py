@@ -147,6 +147,15 @@ def chain_ladder(amounts: Floats, tail: float = 1.0) -> Development:
     )
 
 
+def with_links(found: Development, latest_lags: Integers, chosen: dict[int, float]) -> Development:
+    """Develop by chosen links in place of some. The one from the last lag is the tail."""
+    links = np.append(found.links, 1.0)
+    links[list(chosen)] = list(chosen.values())
+    to_ultimate = np.cumprod(links[::-1])[::-1][latest_lags]
+    developed, ultimate = finite(1 / to_ultimate, above=0), finite(found.latest * to_ultimate)
+    return replace(found, developed=developed, ultimate=ultimate)
+
+
 def falls_away(links: Floats) -> bool:
     """Tell whether the amounts fall too far from their peak to be cumulative."""
     pattern = np.cumprod(np.append(1.0, np.nan_to_num(links, nan=1.0)))

@@ -171,7 +171,7 @@ def test_a_workbook_of_release_1_1_rates_as_its_own_quote_sheet_does(quote, bare
         "--format", "csv", tariff=path, policies=f"{','.join(factors)}\n{','.join(levels)}\n"
     )
     assert premiums(done) == approx(bare_calc.get("gross_premium")[0])
-    assert "2 override(s)" in done.stderr
+    assert "2 selection(s)" in done.stderr
 
 
 PLAIN = "Factor,Level,Relativity\nBase,,300\nfuel,diesel,{}\nfuel,petrol,1\nvalue,under 10000,1\nvalue,10000 and over,2\n"

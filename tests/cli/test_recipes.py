@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from premium_addin.options import DECLARED, Options
-from premium_addin.options.recipe import Recipe, Source
+from premium_addin.options.recipe import FILES, Recipe, Source
 from premium_core import InputError
 from tests.reading.samples import PREMIUMS, ROWS, long, text
 
@@ -99,7 +99,7 @@ def test_a_recipe_of_version_1_is_read(tmp_path):
 def test_every_option_survives_a_recipe(name, tmp_path):
     values = DECLARED[name].values
     given = next(iter(values.offered[-1:]), "a=b" if "=" in values.placeholder else "1.5")
-    options = Options().changed({name: str(tmp_path / "x") if name == "claims" else given})
+    options = Options().changed({name: str(tmp_path / "x") if name in FILES else given})
     assert Recipe.read(Recipe(options, Source()).text(), "r", tmp_path).options == options
 
 

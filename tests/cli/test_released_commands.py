@@ -7,6 +7,7 @@ import csv
 import io
 import json
 import lzma
+import re
 from pathlib import Path
 
 import pytest
@@ -31,9 +32,15 @@ def cells(printed):
     return [list(map(read, row)) for row in csv.reader(io.StringIO(printed))]
 
 
-def without_advice(notes):
-    """The suggested trend has gained limits, and advice changes no premium."""
-    return sorted(note for note in notes if not note.startswith(ADVICE))
+def without_advice(notes, arguments):
+    """The suggested trend has gained limits, and a held factor is no longer called flat."""
+    kept = (note for note in notes if not note.startswith(ADVICE))
+    return sorted(n for n in kept if not ("--fixed" in arguments and n.endswith("they are flat.")))
+
+
+def without_zeros(lines):
+    """Whether a whole sum prints decimals depends on its last binary digit."""
+    return [re.sub(r"\.0+\b", "", " ".join(line.split())) for line in lines]
 
 
 @pytest.mark.parametrize("part", range(PARTS))
@@ -53,8 +60,11 @@ def test_no_command_changes_or_meets_a_refusal(release, part, tmp_path, monkeypa
         assert printed == cells(command["printed"]), command["arguments"]
         notes, _, table = done.stderr.partition("\nReconciliation")
         if "notes" in command:
-            found, before = (without_advice(x) for x in (notes.splitlines(), command["notes"]))
+            found, before = (
+                without_advice(x, command["arguments"])
+                for x in (notes.splitlines(), command["notes"])
+            )
             assert found == before, command["arguments"]
         if "reconciliation" in command:
-            lines = [" ".join(line.split()) for line in table.splitlines()[2:]]
-            assert lines == command["reconciliation"], command["arguments"]
+            lines = without_zeros(table.splitlines()[2:])
+            assert lines == without_zeros(command["reconciliation"]), command["arguments"]

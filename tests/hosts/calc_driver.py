@@ -136,9 +136,9 @@ class Driver:
             (shape.Position.Y + shape.Size.Height, shape.Position.X + shape.Size.Width)
             for shape in view.ActiveSheet.DrawPage
         ]
-        bottom, right = min(charts)
+        bottom, right = min(charts, default=(0, 0))
         return {
-            "shows a chart": bottom <= corner.Y and right <= corner.X,
+            "shows a chart": 0 < bottom <= corner.Y and right <= corner.X,
             "last column": seen.EndColumn,
         }
 

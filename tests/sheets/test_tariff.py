@@ -131,8 +131,8 @@ def test_the_first_sheet_warns_of_a_level_without_a_claim():
     )
     rows = openpyxl.load_workbook(io.BytesIO(content), data_only=True)["Tariff"].values
     by_level = {row[3]: row for row in rows}
-    assert by_level["007"][7:9] == (1, "No claim")
-    assert [row[8] for row in by_level.values()].count("Base level") == 3
+    assert by_level["007"][9::3][:2] == (1, "No claim")
+    assert [row[12] for row in by_level.values()].count("Base level") == 3
     assert 'No claim above 0 at "007" of "A!B1"' in named(content, "status")[0]
 
 
@@ -159,9 +159,10 @@ def test_the_rate_table_shows_the_fits_credibility_and_limits():
     young = dict(zip(rows[3], next(row for row in rows if row[3] == "under 25"), strict=True))
     frequency, severity = fit_parts(policies).values()
     margin = np.exp(1.959964 * np.hypot(frequency.standard_error[1], severity.standard_error[1]))
-    assert young["Credibility"] == approx(frequency.credibility[1])
+    assert young["Frequency credibility"] == approx(frequency.credibility[1])
+    assert young["Severity credibility"] == approx(severity.credibility[1])
     assert [young["95% lower"], young["95% upper"]] == pytest.approx(
-        [young["Fitted"] / margin, young["Fitted"] * margin]
+        [young["Indicated"] / margin, young["Indicated"] * margin]
     )
 
 
@@ -187,3 +188,35 @@ def test_the_lift_table_sets_the_observed_claims_beside_the_predicted():
     predicted, observed = zip(*(by_label[tenth] for tenth in range(1, 11)), strict=True)
     assert predicted == approx(lift.predicted)
     assert observed == approx(lift.observed)
+
+
+def test_a_held_level_keeps_its_indicated_figure_until_its_selection_is_cleared(in_bare_calc):
+    free = fit_parts(POLICIES)
+    model = Model(base_levels=free["Frequency"].base_levels, fixed={"Fuel": {"diesel": 3.0}})
+    book, row = in_bare_calc.load(built(replace(POLICIES, model=model))), 10
+    indicated = product(free)[row]
+    assert [
+        book.get(name)[row][0] for name in ("indicated", "overrides", "relativities")
+    ] == approx([indicated, 3, 3])
+    assert (book.filled("effects"), book.text("total_change")) == ([], 0)
+    book.clear("overrides")
+    assert book.get("relativities")[row] == approx([indicated])
+    assert book.text("total_change") < -0.1
+
+
+def test_the_first_sheet_says_that_a_tariff_loses_to_a_flat_rate():
+    noise = replace(POLICIES, factors=POLICIES.factors[:1], group=None)
+    assert "scored below a flat rate in the five folds" in named(built(noise), "status")[0]
+    assert not named(tariff.example(), "status")
+
+
+def test_the_evidence_sets_each_levels_claims_against_the_fit():
+    rows = openpyxl.load_workbook(io.BytesIO(built()), data_only=True)["Evidence"].values
+    is_diesel = POLICIES.factors[2].codes == 0
+    expected = POLICIES.spread(product(fit_parts(POLICIES))) * POLICIES.exposure
+    sums = [
+        x[is_diesel].sum() for x in (POLICIES.exposure, POLICIES.counts, POLICIES.amounts, expected)
+    ]
+    assert next(row[2:7] for row in rows if row[1] == "diesel") == approx(
+        (*sums, sums[2] / sums[3])
+    )

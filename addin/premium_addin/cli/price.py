@@ -75,7 +75,7 @@ def run(
         raise typer.Exit(2)
 
     output.note(*priced.notes)
-    output.show(priced.columns, form)
+    output.show(priced.table if form == "table" else priced.columns, form)
     output.reconcile(priced.provenance.reconciliation)
     if output_flags.save_recipe:
         _save_recipe(priced.recipe, output_flags.save_recipe, output_flags.force)

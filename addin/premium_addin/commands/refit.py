@@ -59,10 +59,10 @@ def run(book: str, sheets: OpenSheets) -> bytes:
     factors = {label_key(name) for name in options.factors}
     held = {
         (factor, level): relativity
-        for (factor, level), relativity in saved.overrides.items()
+        for (factor, level), relativity in saved.selections.items()
         if label_key(factor) in factors and saved.base_levels.get(factor) != level
     }
-    kept = {key: relativity for key, relativity in saved.overrides.items() if key not in held}
+    kept = {key: relativity for key, relativity in saved.selections.items() if key not in held}
     priced = pricing.run(tables, _holding(options, held, saved), notes=notes)
     return priced.workbook(overrides=kept, loadings=saved.loadings)
 

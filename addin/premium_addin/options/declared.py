@@ -72,6 +72,9 @@ class Options:
         models=_WITH_EXPOSURE,
         on_sheet=False,
     )
+    claims_sheet: str | None = _INPUT(
+        Text(), "The sheet that holds that listing.", models=_WITH_EXPOSURE, on_sheet=False
+    )
     encoding: str | None = _INPUT(Text(), "A text file's encoding, such as cp1256.", on_sheet=False)
     decimal: Decimal | None = _INPUT(
         one_of("point", "comma", aliases={".": "point", ",": "comma"}),
@@ -240,6 +243,11 @@ class Options:
         Number("MONTHS", bounds={"above": 0, "at_most": 120}),
         "The policies' term in months. Default 12.",
     )
+    split_years: bool = _YEARS(
+        Switch(),
+        "Keep a tariff's years apart even if nothing restates them yet.",
+        models=("tariff",),
+    )
     pool_periods: bool = _YEARS(
         Switch(),
         "Use a tariff's periods only to match its listing, and fit them as one.",
@@ -271,6 +279,11 @@ class Options:
         Column(),
         "The development period or valuation date, by which the claims are developed.",
         roles=_role("Development lag", "experience", "listing"),
+    )
+    link: PairList = _CREDIBILITY(
+        Pairs("LAG=X", example="12=1.5"),
+        "A link ratio from a lag to the next, as 12=1.5. The last is the tail. May be repeated.",
+        needs_data=True,
     )
     incremental: bool | None = _CREDIBILITY(
         YesOrNo(opposite="--cumulative"),
@@ -364,6 +377,12 @@ class Options:
         models=_WITH_FACTORS,
         needs_data=True,
     )
+    current_rates: str | None = _TARIFF(
+        Text("FILE"),
+        "The tariff in force, to compare with: its workbook, or Factor, Level and Relativity.",
+        on_sheet=False,
+        needs_data=True,
+    )
     power: float | None = _TARIFF(
         Number(bounds={"at_least": 1, "at_most": 2}),
         "The power of the variance, for amounts without their numbers. Default 1.5.",
@@ -382,7 +401,8 @@ class Options:
     def needs_periods(self) -> bool:
         """Whether some option cannot be followed unless the periods are kept apart."""
         by_parallelogram = bool(self.past_change) and not self.columns("written")
-        return self.is_restating or self.effective is not None or by_parallelogram
+        is_asked = self.split_years or self.effective is not None
+        return self.is_restating or is_asked or by_parallelogram
 
     def given(self, *names: str) -> dict[str, Any]:
         """The options that differ from their defaults: among `names`, or among all."""

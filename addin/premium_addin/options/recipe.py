@@ -11,6 +11,7 @@ from premium_core import InputError
 
 VERSION = 1  # raise it when a key changes its meaning, and convert the older ones in `read`
 SHEET = "Recipe"  # of a workbook, with a line of the text in each row
+FILES = "claims", "current_rates"  # the options that name a file
 FIRST_LINE = "# A recipe for Premium. It repeats one pricing on new data."
 
 
@@ -39,8 +40,8 @@ class Recipe:
 
         options = {"model": self.options.model} | self.options.as_written()
         source = {key: value for key, value in vars(self.source).items() if value}
-        if self.options.claims and self.source.file:
-            options["claims"] = _path_from(folder, self.options.claims)
+        for name, path in self.options.given(*FILES).items() if self.source.file else ():
+            options[name] = _path_from(folder, path)
         if self.source.file:
             source["file"] = _path_from(folder, self.source.file)
         tables = {"options": options, "source": source}
@@ -67,8 +68,8 @@ class Recipe:
         source = {
             k: str(v) for k, v in _table(document, "source", list(vars(Source())), name).items()
         }
-        if options.claims:
-            options = options.changed({"claims": str(folder / options.claims)})
+        paths = options.given(*FILES)
+        options = options.changed({key: str(folder / path) for key, path in paths.items()})
         if "file" in source:
             source["file"] = str(folder / source["file"])
         return cls(options, Source(**source))

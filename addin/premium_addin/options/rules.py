@@ -16,6 +16,7 @@ _NEEDS: tuple[tuple[str, ...], ...] = (
     ("term", "effective", "past_change"),
     ("match", "claims"),
     ("loss_date", "claims"),
+    ("claims_sheet", "claims"),
     ("end", "start"),
 )
 # The options of a pair are alternatives. Both together are refused, but a flag replaces the other
@@ -26,6 +27,7 @@ _EITHER_OR = (
     ("pool_periods", "developed"),
     ("pool_periods", "index"),
     ("pool_periods", "effective"),
+    ("pool_periods", "split_years"),
     ("ahead", "effective"),
     ("written", "weight"),
     ("collective", "manual_rate"),

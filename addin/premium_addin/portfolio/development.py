@@ -6,8 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from premium_addin.cells.limits import MAX_CELLS
-from premium_addin.notes import Check, RefusalWithSuggestion, SuggestedSetting
+from premium_addin.cells.text import label_key
+from premium_addin.notes import Check, RefusalWithSuggestion, SuggestedSetting, some_of
 from premium_addin.options import Options
+from premium_addin.options.values import number_or_word
 from premium_addin.portfolio.model import NO_EXPERIENCE, Claims, Portfolio
 from premium_addin.pricing_data.reconciliation import Tally
 from premium_addin.pricing_data.restatement import Triangle
@@ -16,7 +18,8 @@ from premium_addin.timeline.axis import Timeline, months_completed
 from premium_addin.timeline.lags import read_lags
 from premium_core import InputError
 from premium_core.arrays import Floats, Integers, Mask, combined, ratio, sums
-from premium_core.preparation.development import Development, chain_ladder, up_to_last
+from premium_core.checks import number
+from premium_core.preparation.development import Development, chain_ladder, up_to_last, with_links
 
 REPEATED = "repeated at other lags"
 _LINKS_SHOWN = 20
@@ -191,6 +194,8 @@ def develop(portfolio: Portfolio, options: Options) -> Portfolio:
     """Leave each group and origin its latest claims, and the share of them that is known."""
     claims = portfolio.claims
     if claims.lag is None:
+        if options.link:
+            raise InputError("", "a link ratio needs a column of lags")
         return portfolio
     triangles = as_read = _triangles(portfolio, options, claims.capped)
     if claims.cap_effect is not None:
@@ -199,22 +204,39 @@ def develop(portfolio: Portfolio, options: Options) -> Portfolio:
 
     links = ", ".join("?" if np.isnan(x) else f"{x:.4f}" for x in found.links[:_LINKS_SHOWN])
     first, last = (claims.lag.texts[k] for k in triangles.lags[[0, -1]])
+    chosen = _chosen_links([claims.lag.texts[k] for k in triangles.lags], options)
+    ending = "The last lag is taken as fully developed."
+    if chosen:
+        found = with_links(found, triangles.latest_lags, chosen)
+        ending = f"Given in their place: {', '.join(map('='.join, options.link))}."
     portfolio.notes.append(
         f"Link ratios from lag {first} to {last}, over all groups: {links or 'none'}"
         f"{', …' if len(found.links) > _LINKS_SHOWN else ''}. "
-        "The last lag is taken as fully developed. "
-        f"Ultimate claims come to {found.ultimate.sum():,.0f}. Each period weighs as its exposure "
-        "times its developed share."
+        f"{ending} Ultimate claims come to {found.ultimate.sum():,.0f}. Each period weighs as its "
+        "exposure times its developed share."
     )
     if found.note:
         portfolio.notes.append(Check(found.note))
-    portfolio = _with_triangle(portfolio.as_no_experience(~is_priced), triangles, found)
+    portfolio = _with_triangle(portfolio.as_no_experience(~is_priced), triangles, found, chosen)
     portfolio = _with_latest(portfolio, is_priced, as_read.latest, found.developed)
     effect = None if claims.cap_effect is None else found.latest - as_read.latest
     return replace(portfolio, claims=replace(portfolio.claims, cap_effect=effect))
 
 
-def _with_triangle(portfolio: Portfolio, triangles: _Triangles, found: Development) -> Portfolio:
+def _chosen_links(lags: list[str], options: Options) -> dict[int, float]:
+    """The link ratios that the user gave, by the place of the lag that each starts from."""
+    places, chosen = {label_key(lag): place for place, lag in enumerate(lags)}, {}
+    for lag, text in options.link:
+        if label_key(lag) not in places:
+            raise InputError("", f'there is no lag "{lag}" to link from, only {some_of(lags)}')
+        link = number(f'the link from "{lag}"', number_or_word(text), above=0)
+        chosen[places[label_key(lag)]] = link
+    return chosen
+
+
+def _with_triangle(
+    portfolio: Portfolio, triangles: _Triangles, found: Development, chosen: dict[int, float]
+) -> Portfolio:
     """Add up the groups' triangles, and give each period the share of most of its groups."""
     restatement, place, lag = portfolio.restatement, portfolio.exposures.place, portfolio.claims.lag
     assert restatement is not None
@@ -236,7 +258,7 @@ def _with_triangle(portfolio: Portfolio, triangles: _Triangles, found: Developme
     return replace(
         portfolio,
         restatement=replace(restatement, is_used=is_used, developed=shares),
-        triangle=Triangle(labels, amounts, found.links, latest_lags),
+        triangle=Triangle(labels, amounts, found.links, latest_lags, chosen),
     )
 
 

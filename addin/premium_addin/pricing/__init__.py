@@ -4,6 +4,7 @@ import functools
 import importlib
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from premium_addin.notes import Note
 from premium_addin.options import Options
@@ -14,6 +15,9 @@ from premium_addin.pricing.data import PricingInput
 from premium_addin.pricing.result import PricingResult
 from premium_addin.reading.inputs import Inputs
 from premium_core import InputError
+
+if TYPE_CHECKING:
+    from premium_addin.saved.tariff import SavedTariff
 
 EXAMPLES = {
     "credibility": "car_groups",
@@ -31,12 +35,13 @@ def run(
     ask: Ask | None = None,
     confirm: Callable[[Reading], bool] | None = None,
     notes: Sequence[Note] = (),
+    current: "SavedTariff | None" = None,
 ) -> PricingResult:
     """Read the tables, and price them with the chosen model. Without any, price its own example.
 
     `ask` answers each question; without it, they are all raised as `Unanswered`. `confirm` sees
     what was read before it is priced. It returns whether a person accepted the guesses, or raises.
-    `notes` are added to the pricing's own.
+    `notes` are added to the pricing's own. `current` is the tariff in force, if it is no file.
     """
     if inputs is None:
         if options.trend is not None and options.model != "ebayes":
@@ -51,6 +56,10 @@ def run(
             PricingInput.read(reading, recipe, is_confirmed=is_confirmed),
             reading.options,
         )
+        if options.current_rates:
+            from premium_addin.pricing.other_tariff import in_force
+
+            data = replace(data, current=in_force(reading, current))
         del reading, inputs  # they hold the whole file, and a large fit needs that memory
     # Each model has a module of its name, which is slow to import and so is loaded on demand.
     module = importlib.import_module(f"{__name__}.{options.model.replace('-', '_')}")

@@ -1,6 +1,7 @@
 """The input of a pricing: a user's data or a model's example, with notes and provenance."""
 
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,6 +14,9 @@ from premium_addin.portfolio.views.tariff import TariffData
 from premium_addin.pricing_data.data_table import MOTOR, DataTable, motor_example
 from premium_addin.pricing_data.provenance import Provenance
 from premium_addin.reading.mapping import ColumnMapping
+
+if TYPE_CHECKING:  # it imports the workbooks' writers, which most scripts never need
+    from premium_addin.pricing.other_tariff import OtherTariff
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +31,7 @@ class PricingInput:
     weight_name: str = ""
     has_periods: bool = True
     is_money: bool = False  # whether the claims are known to be amounts
+    current: "OtherTariff | None" = None  # the tariff in force
 
     @property
     def observations(self) -> Observations:

@@ -16,13 +16,29 @@ from premium_core.amounts.history import count_and_total
 ModelResult = tuple[dict[str, Any], list[Note], Callable[..., bytes]]
 
 
+class ForPeople(str):
+    """The heading of a column that is printed only in a table. Scripts keep their columns."""
+
+
+class ForScripts(str):
+    """The heading of a column that is printed only as CSV or JSON."""
+
+
 @dataclass(frozen=True)
 class PricingResult:
-    columns: dict[str, Any]  # NaN is a blank
+    every_column: dict[str, Any]  # NaN is a blank
     notes: list[Note]
     workbook: Callable[..., bytes]  # takes values_only; built only if it is wanted
     provenance: Provenance
     recipe: Recipe  # which repeats this pricing, with every column named
+
+    @property
+    def columns(self) -> dict[str, Any]:
+        return {str(k): x for k, x in self.every_column.items() if not isinstance(k, ForPeople)}
+
+    @property
+    def table(self) -> dict[str, Any]:
+        return {str(k): x for k, x in self.every_column.items() if not isinstance(k, ForScripts)}
 
 
 def experience_columns(data: DataTable) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from premium_addin.notes import Check, Note, RefusalWithSuggestion, SuggestedSet
 from premium_addin.options import Options
 from premium_addin.pricing.balance import balance_note
 from premium_addin.pricing.data import PricingInput
-from premium_addin.pricing.result import ModelResult
+from premium_addin.pricing.result import ForPeople, ForScripts, ModelResult
 from premium_addin.pricing.tariff_advice import interaction_notes, validated
 from premium_core import InputError, Tariff
 from premium_core.tariff import rating, years
@@ -25,6 +25,8 @@ def price(data: PricingInput, options: Options) -> ModelResult:
     notes: list[Note] = []
     periods = data.tariff.years
     policies = _as_chosen(data.tariff.policies, options, notes)
+    if data.current and policies.charged is None:
+        policies = replace(policies, charged=data.current.premiums())
     fitted = years.with_years(policies, periods) if periods else policies
     try:
         fits = rating.fit_parts(fitted)
@@ -43,7 +45,7 @@ def price(data: PricingInput, options: Options) -> ModelResult:
     notes.append(balance_note(fitted.spread(rating.product(fits)), weights, values, why))
     validation = validated(fitted, notes)
     notes += interaction_notes(fitted, fits)
-    history, unrestated, levels = data.tariff.history, policies, None
+    history, unrestated, levels, with_periods = data.tariff.history, policies, None, fits
     latest_base = float(rating.product(fits)[0])
     if periods and history:
         found = history.restatement
@@ -51,6 +53,12 @@ def price(data: PricingInput, options: Options) -> ModelResult:
         notes += _notes_on_years(fits, periods)
         notes += found.notes(found.suggested(levels / found.developed))
         policies, fits = years.for_next_year(policies, fits, periods)
+
+    columns, current = _columns(policies, fits), None
+    if data.current:
+        notes += data.current.checks()
+        current = data.current.by_level(policies, next(iter(fits.values())), notes)
+        columns["Current"] = current
 
     def workbook(data: PricingInput, *, values_only: bool = False, **inputs: Any) -> bytes:
         from premium_addin.sheets import tariff
@@ -60,11 +68,19 @@ def price(data: PricingInput, options: Options) -> ModelResult:
         if history:
             past = tariff.PastPeriods(history, unrestated, latest_base, period, levels, effect)
         shown = tariff.Rating(
-            policies, fits, validation, data.provenance, data.is_example, past, **inputs
+            policies,
+            fits,
+            validation,
+            data.provenance,
+            data.is_example,
+            past,
+            current,
+            (fitted, with_periods),
+            **inputs,
         )
         return tariff.build(shown, values_only=values_only)
 
-    return _columns(policies, fits), notes, workbook
+    return columns, notes, workbook
 
 
 def _notes_on_years(fits: dict[str, Tariff], found: years.Years) -> list[Note]:
@@ -134,4 +150,6 @@ def _columns(policies: Policies, fits: dict[str, Tariff]) -> dict[str, Any]:
     if not policies.model.has_credibility:
         return columns
     lower, upper = rating.limits(fits)
-    return columns | {"Lower": lower, "Upper": upper, "Credibility": first.credibility}
+    by_part = {ForPeople(f"{name} credibility"): fit.credibility for name, fit in fits.items()}
+    limits = {"Lower": lower, "Upper": upper}
+    return columns | limits | {ForScripts("Credibility"): first.credibility} | by_part

@@ -128,6 +128,7 @@ class Triangle(NamedTuple):
     amounts: Floats  # NaN is not yet known
     links: Floats
     latest: list[int | None]  # each period's latest lag; most of its groups are known up to it
+    chosen: dict[int, float]  # the links that the user gave in place of those, by lag
 
 
 @dataclass(frozen=True, eq=False)

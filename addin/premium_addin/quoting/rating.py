@@ -133,7 +133,7 @@ def _what_was_rated(tariff: SavedTariff, count: int) -> str:
     loaded = [f"{LOADINGS[name].lower()} {x:g}" for name, x in tariff.loadings.items() if x]
     return (
         f"Rated {counted(count)} for a year of cover by {tariff.name}, with "
-        f"{len(tariff.overrides)} override(s) and {', '.join(loaded) or 'no loadings'}."
+        f"{len(tariff.selections)} selection(s) and {', '.join(loaded) or 'no loadings'}."
     )
 
 

@@ -34,6 +34,7 @@ class Renewals:
         rows: Integers | None = None,
     ) -> None:
         self._table, self._tariff, self.notes = table, tariff, list[str]()
+        self._is_quoted = rows is None  # other rows are only compared, so they may lack a level
         self.rows = np.arange(table.height) if rows is None else rows
         if rows is None:
             self._leave_out_blanks()
@@ -137,7 +138,7 @@ class Renewals:
         labels = self._table.labels(field).at(self.rows)
         known = {label_key(x): x for x in self._tariff.rates.relativities.get(name, ())}
         if labels.blank().any():
-            if BLANK_LEVEL not in known:
+            if BLANK_LEVEL not in known and self._is_quoted:
                 raise self.refusal(labels.blank(), f"{field} is blank")
             labels = labels.with_blanks_as(BLANK_LEVEL)
         factor = Factor.in_order(

@@ -4,10 +4,12 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from premium_addin.notes import RefusalWithSuggestion, SuggestedSetting
 from premium_addin.options import Options
 from premium_addin.options.recipe import Source
 from premium_addin.reading.sources.files import read_sheets
 from premium_addin.reading.sources.sheet import Sheet, columns_of
+from premium_addin.reading.tables import vocabulary
 from premium_addin.reading.tables.table import RIVAL_HEIGHT_SHARE, Table
 from premium_core import InputError
 
@@ -46,8 +48,11 @@ def listing_of(
 
 
 def _listing(path: Path, options: Options) -> Table:
-    """Read the listing of claims. In a workbook, it is the longest table on another sheet."""
-    sheets = read_sheets(path, None, options.encoding)
+    """Read the listing of claims. In a workbook, it is the longest table on another sheet.
+
+    If two are long, the one whose sheet is named for claims is taken.
+    """
+    sheets = read_sheets(path, options.claims_sheet, options.encoding)
     sheets = [sheet for sheet in sheets if sheet.tab != options.sheet] or sheets
     tables = _tables(sheets, path.name, options, Table.find_listing)
     tables.sort(key=lambda table: table.height, reverse=True)
@@ -55,8 +60,13 @@ def _listing(path: Path, options: Options) -> Table:
         len(tables) > 1
         and tables[1].height > tables[0].height / _LISTING_TIMES_LONGER + _STRAY_ROWS
     ):
-        names = f"{tables[0].name} and {tables[1].name}"
-        raise InputError("", f"{path.name} has a table on {names}; keep only the listing")
+        named = [table for table in tables if vocabulary.names_claims(table.sheet.tab)]
+        if len(named) == 1:
+            return named[0]
+        raise RefusalWithSuggestion(
+            f"{path.name} has a table on {tables[0].name} and {tables[1].name}.",
+            SuggestedSetting("To say which lists the claims", {"claims_sheet": "NAME"}),
+        )
     return tables[0]
 
 

@@ -75,6 +75,7 @@ class ColumnMapping:
     listing: "ColumnMapping | None" = None  # the mapping of a separate listing of claims
     notes: list[Note] = field(default_factory=list)
     other_guesses: list[GuessedSetting] = field(default_factory=list)
+    chosen_cuts: dict[str, list[float]] = field(default_factory=dict)  # of bands that nobody gave
 
     is_total: bool = False  # whether the claims are totals, and not averages
     is_form_named: bool = False  # whether the heading clearly says total, or average

@@ -21,6 +21,9 @@ from premium_addin.sheets import final_rates
 from premium_addin.sheets.audit.checks import PROBLEM, VALID
 from premium_addin.sheets.restating import periods as periods_sheet
 from premium_addin.sheets.restating.periods import LATEST_BASE
+from premium_addin.sheets.tariff.rate_table import SELECTED
+from premium_addin.sheets.tariff.rating import BASE_LEVEL, HELD
+from premium_addin.sheets.tariff.record import WITHOUT_HOLDS
 from premium_core import InputError
 from premium_core.checks import number
 from premium_core.tariff.changes import FinalRates
@@ -38,15 +41,16 @@ _SIGNED_PERCENT = re.compile("[-+−–].*[%٪]|[%٪][-+−].*")
 @dataclass(frozen=True)
 class SavedTariff:
     name: str
-    rates: RateTable  # with the overrides
+    rates: RateTable  # with the selections
     loadings: Mapping[str, float] = field(default_factory=dict)
-    overrides: Mapping[tuple[str, str], float] = field(default_factory=dict)  # by factor and level
+    selections: Mapping[tuple[str, str], float] = field(default_factory=dict)  # by factor and level
     base_levels: Mapping[str, str] = field(default_factory=dict)
     has_credibility: bool = False
     periods: SavedPeriods | None = None
     minimum: float | None = None  # the least premium of final rates
     unordered: Collection[str] = ()  # the factors whose numbers are codes
-    without_overrides: RateTable | None = None
+    as_fitted: RateTable | None = None
+    indicated: Mapping[tuple[str, str], float] = field(default_factory=dict)
 
     @classmethod
     def of_table(cls, rows: Rows, name: str, decimal: Decimal | None = None) -> "SavedTariff":
@@ -82,9 +86,11 @@ class SavedTariff:
         fit, table = (
             columns_under(book.rows(sheet), "Factor", "Level") or {} for sheet in ("Fit", "Tariff")
         )
-        if not fit.keys() & set(_PARTS) or "Override" not in table:
+        # Before release 1.3 the column was Override, and a held level had no figure in it.
+        typed = table.get(SELECTED) or table.get("Override")
+        if not fit.keys() & set(_PARTS) or typed is None:
             raise InputError(name, "has lost the headings of its Tariff or Fit sheet")
-        fitted, overrides = _fitted(fit, name), _overrides(table, name)
+        fitted, selections = _fitted(fit, name), _selections(table, typed, name)
         periods = SavedPeriods.read(book.rows(PERIODS), name) if PERIODS in book.sheets else None
         if periods:
             base_row = next(iter(fitted))
@@ -94,22 +100,27 @@ class SavedTariff:
             else:
                 latest = _cell_after(book.rows(PERIODS), LATEST_BASE)
                 fitted[base_row] = _figure(f"{name}, {LATEST_BASE}", latest, above=0)
-        for factor, level in overrides.keys() - fitted.keys():
-            raise InputError(name, f"has an override for {factor} {level}, which was not fitted")
+        for factor, level in selections.keys() - fitted.keys():
+            raise InputError(name, f"has a selection for {factor} {level}, which was not fitted")
 
         rows_with_z = zip(_row_keys(fit), fit.get("Its Z", ()), strict=False)
         groups = frozenset(factor for (factor, _), z in rows_with_z if not is_blank(z))
-        rows_with_notes = zip(_row_keys(table), table.get("Note", ()), strict=False)
+        notes = dict(zip(_row_keys(table), table.get("Note", ()), strict=False))
+        if SELECTED not in table:
+            selections = {key: fitted[key] for key in fitted if notes.get(key) == HELD} | selections
+        free = zip(_row_keys(fit), fit.get(WITHOUT_HOLDS, ()), strict=False)
+        indicated = fitted | {key: _figure(name, x) for key, x in free if not is_blank(x)}
         return cls(
             name,
-            _rate_table(fitted | overrides, groups),
+            _rate_table(indicated | selections, groups),
             _loadings(book.rows("Quote"), name),
-            overrides,
-            base_levels=dict(key for key, note in rows_with_notes if note == "Base level"),
-            has_credibility="Credibility" in table,
+            selections,
+            base_levels=dict(key for key, note in notes.items() if note == BASE_LEVEL),
+            has_credibility="Its credibility" in fit,
             periods=periods,
             unordered=_unordered(book),
-            without_overrides=_rate_table(fitted, groups),
+            as_fitted=_rate_table(fitted, groups),
+            indicated=indicated,
         )
 
     def loaded(self, rates: RateTable | None = None) -> FinalRates:
@@ -197,10 +208,12 @@ def _fitted(fit: Mapping[str, list[Any]], name: str) -> dict[tuple[str, str], fl
     }
 
 
-def _overrides(table: Mapping[str, list[Any]], name: str) -> dict[tuple[str, str], float]:
+def _selections(
+    table: Mapping[str, list[Any]], typed: list[Any], name: str
+) -> dict[tuple[str, str], float]:
     return {
-        (factor, level): _figure(f"{name}, the override of {factor} {level}", cell, above=0)
-        for (factor, level), cell in zip(_row_keys(table), table["Override"], strict=False)
+        (factor, level): _figure(f"{name}, the selection for {factor} {level}", cell, above=0)
+        for (factor, level), cell in zip(_row_keys(table), typed, strict=False)
         if not is_blank(cell)
     }
 

@@ -27,6 +27,7 @@ _HIGHEST_SLOPE_OF_A_RATE = 0.3  # claims grow with a true exposure by a slope of
 _CLEARLY = 3  # standard errors
 _MOSTLY = 0.5
 _CLAIMS_MISSED = 7  # cover that should have had so many claims has none once in a thousand times
+_DAYS_TO_REPORT = 14  # the claims of an export's last days are seldom in it yet
 
 _ONCE = SuggestedSetting("To count it once", {"repeated_weights": "once"})
 
@@ -252,7 +253,8 @@ def cover_is_earned(portfolio: Portfolio, options: Options) -> None:
         # Rows with the same date and amount count as one claim.
         distinct_claims = len(np.unique(claims.loss_day + 1j * claims.totals))
         daily = distinct_claims / max(days_of_cover(first, last), 1)
-        if daily * days_of_cover(last + 1, np.inf) > _CLAIMS_MISSED:
+        may_be_unreported = dates.as_at is not None and dates.as_at - last <= _DAYS_TO_REPORT
+        if daily * days_of_cover(last + 1, np.inf) > _CLAIMS_MISSED and not may_be_unreported:
             why = f"Cover runs to {text(end.max())}, but the last claim is of {text(last)}."
         if daily * days_of_cover(0, first - 1) > _CLAIMS_MISSED:
             notes.append(

@@ -16,9 +16,9 @@ from premium_addin.pricing_data.restatement import History
 from premium_addin.reading.mapping import ColumnMapping
 from premium_addin.reading.tables.columns import Labels, Numbers
 from premium_core import InputError
-from premium_core.arrays import Floats, factorize, ratio, sums
+from premium_core.arrays import Floats, Integers, factorize, ratio, sums
 from premium_core.checks import number
-from premium_core.tariff.bands import ends_of
+from premium_core.tariff.bands import cuts_of, ends_of
 from premium_core.tariff.cells import pool_rows
 from premium_core.tariff.factors import Factor, as_text, needs_bands, with_bands
 from premium_core.tariff.interactions import MOST_BANDS
@@ -32,6 +32,7 @@ class TariffData(NamedTuple):
     years: Years | None = None  # if they are kept apart
     history: History | None = None
     cap_effect: Floats | None = None  # the part of each policy's amount that is not as read
+    rows: Integers | None = None  # of the table, from which each policy was read
 
 
 def policies(portfolio: Portfolio, options: Options) -> TariffData:
@@ -47,6 +48,11 @@ def policies(portfolio: Portfolio, options: Options) -> TariffData:
     fit, group = options.fit or "glm", None
     unbanded = _unbanded_factors(portfolio, options)
     factors = _in_bands(unbanded, exposure, fit, notes)
+    mapping.chosen_cuts = {
+        factor.name: cuts_of(factor.levels)
+        for factor, (as_read, cuts) in zip(factors, unbanded, strict=True)
+        if cuts is None and factor.levels != as_read.levels
+    }
     if field := mapping.fields.get("group"):
         group = Factor.in_order(field.name, exposures.group.texts, exposures.group.codes)
     counts, amounts = (
@@ -70,7 +76,8 @@ def policies(portfolio: Portfolio, options: Options) -> TariffData:
     )
     if counts is None and (mapping.rows_are_claims or mapping.weight_unit == "claims"):
         found = replace(found, exposure=None, counts=exposure)
-    return TariffData(found, _years(portfolio, options), history(portfolio), effect)
+    rows = exposures.cell % mapping.table.height
+    return TariffData(found, _years(portfolio, options), history(portfolio), effect, rows)
 
 
 def _charged(portfolio: Portfolio) -> Floats | None:

@@ -12,7 +12,7 @@ from premium_addin.sheets.xlsx.formulas import Formula
 from premium_addin.sheets.xlsx.page import Page
 from premium_addin.sheets.xlsx.styles import GENERAL, LABEL, TEXT, WHOLE
 
-_AMOUNT = "#,##0.00"
+_AMOUNT, _DIGITS = "#,##0.00", 6
 
 
 class About:
@@ -43,7 +43,8 @@ class About:
         self._reconciliation(provenance)
         self._section("Settings when written")
         for name, value in settings.items():
-            self._line(label_of(name), "not given" if value is None else value)
+            shown = float(f"{value:.{_DIGITS}g}") if isinstance(value, float) else value
+            self._line(label_of(name), "not given" if value is None else shown)
         self._section("Notes")
         for note in [*facts(provenance.notes), "The charts draw on a hidden sheet, Chart data."]:
             self._page.note((self._row, 1), "F", note, "prose")

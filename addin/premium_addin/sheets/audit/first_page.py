@@ -15,12 +15,12 @@ from xlsxwriter.utility import xl_col_to_name
 from premium_addin.sheets.xlsx.book import Book
 from premium_addin.sheets.xlsx.charts import Axis, Series, draw
 from premium_addin.sheets.xlsx.formulas import Formula
-from premium_addin.sheets.xlsx.page import Figure, Page, Span
+from premium_addin.sheets.xlsx.page import ROW_PIXELS, Figure, Page, Span
 from premium_addin.sheets.xlsx.tables import Column, Table
 
 _PANEL = (1.5, 13, 13, 13, 13, 1.5)  # four columns between two margins
 _STATUS_ROW, _HEADING_ROW = 2, 3
-_ROWS_PER_CHART, _ROW_PIXELS = 16, 20
+_ROWS_PER_CHART = 16
 
 
 class FirstPage(Page):
@@ -69,19 +69,9 @@ class FirstPage(Page):
         self.freeze(_HEADING_ROW + 1)
         return table
 
-    def add_chart(
-        self,
-        title: str,
-        axes: tuple[Axis, Axis],
-        series: Sequence[Series],
-        second: Axis | None = None,
-    ) -> None:
+    def add_chart(self, title: str, axes: tuple[Axis, Axis], series: Sequence[Series]) -> None:
         """Draw a chart in the panel, under any earlier ones."""
         corner = _HEADING_ROW + 1 + _ROWS_PER_CHART * self._charts, self.panel[0]
-        size = self.pixels(self.panel[0], self.panel[-1]), _ROWS_PER_CHART * _ROW_PIXELS - 8
-        draw(self, corner, title, axes, series, size, second)
+        size = self.pixels(self.panel[0], self.panel[-1]), _ROWS_PER_CHART * ROW_PIXELS - 8
+        draw(self, corner, title, axes, series, size)
         self._charts += 1
-
-    def break_pages_between_charts(self) -> None:
-        rows = range(0, _ROWS_PER_CHART * self._charts, 3 * _ROWS_PER_CHART)
-        self.sheet.set_h_pagebreaks([_HEADING_ROW + 1 + row for row in rows[1:]])

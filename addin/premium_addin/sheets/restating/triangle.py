@@ -56,7 +56,8 @@ def write(book: Book, history: History, number: str, width: int) -> TriangleShee
     page.put("B4", down(_LABELS), LABEL)
     page.put((_TOP, 1), down(history.labels), TEXT)
     amounts = page.put((_TOP, 2), with_spare(triangle.amounts, 0, 0), number, name="triangle")
-    overrides = page.inputs("C5", [[""] * count], "link_overrides", rules.POSITIVE, PRECISE)
+    typed = [[triangle.chosen.get(lag, "") for lag in range(count)]]
+    overrides = page.inputs("C5", typed, "link_overrides", rules.POSITIVE, PRECISE)
     for lag, content in enumerate(_links(page, triangle, amounts)):
         link, override = page.put((3, 2 + lag), content, PRECISE), overrides.column(lag)
         formula = f'IFERROR(IF({override}="",{link},{override}*1),"")'

@@ -2,22 +2,29 @@
 
 import numpy as np
 
-from premium_addin.sheets.audit.first_page import FirstPage
 from premium_addin.sheets.audit.template import Template
 from premium_addin.sheets.tariff.rating import Rating
 from premium_addin.sheets.xlsx import styles
-from premium_addin.sheets.xlsx.charts import Axis, Series
+from premium_addin.sheets.xlsx.book import Book
+from premium_addin.sheets.xlsx.charts import Axis, Series, draw
 from premium_addin.sheets.xlsx.formulas import Ref
+from premium_addin.sheets.xlsx.page import ROW_PIXELS, Page
 from premium_addin.sheets.xlsx.tables import Column, Table
 
 _MOST_LEVELS = 42  # per chart; enough for all the bands of a numeric factor
 _MOST_MARKED = 24  # with more levels, markers would overlap
+_TOP, _ROWS, _COLUMN_WIDTH, _GAP = 3, 17, 61, 8  # of each chart, two to a row
 
 
-def by_factor(
-    template: Template, page: FirstPage, rating: Rating, rates: Table, fit: Table
-) -> None:
-    """Draw each factor's chart beside the rate table, so that an override shows at once."""
+def add_page(book: Book) -> Page:
+    subtitle = "Each factor's relativities, over its exposure. They follow the selections."
+    page = Page(book, "Charts", "The relativities", subtitle, [_COLUMN_WIDTH] * 2)
+    page.sheet.set_portrait()
+    page.fit_screen()
+    return page
+
+
+def by_factor(template: Template, page: Page, rating: Rating, rates: Table, fit: Table) -> None:
     plotted: list[int] = []
     bases, spans = [], {}
     for name, rows in rating.policies.rows_of_factors().items():
@@ -30,14 +37,17 @@ def by_factor(
         )
     table = template.charts.table(_columns(rates, fit, plotted, bases), len(plotted))
 
-    for name, (start, count, is_cut) in spans.items():
+    for place, (name, (start, count, is_cut)) in enumerate(spans.items()):
         cells: dict[str, Ref] = {key: table[key].rows(start, count) for key in table.columns}
         series = _series(cells, rating, has_limits=name in rating.first.base_levels)
-        axes = Axis(f"The {count} heaviest levels" if is_cut else "Level"), Axis(rating.weight_name)
+        along = Axis(f"The {count} heaviest levels" if is_cut else "Level")
+        axes = along, Axis(rating.weight_name, options={"min": 0})
         # With a "!" in it, a title could be taken for a reference to a cell.
         title = f"Relativities by {name}".replace("!", " ")
-        page.add_chart(title, axes, series, second=Axis("Relativity", "0.0", {"min": 0}))
-    page.break_pages_between_charts()
+        corner = _TOP + _ROWS * (place // 2), 1 + place % 2
+        size = page.pixels(1, 1) - _GAP, _ROWS * ROW_PIXELS - _GAP
+        draw(page, corner, title, axes, series, size, Axis("Relativity", "0.0", {"min": 0}))
+    page.keep_together(range(_TOP, _TOP + _ROWS * ((len(spans) + 1) // 2) + 1, _ROWS))
 
 
 def _series(cells: dict[str, Ref], rating: Rating, *, has_limits: bool) -> list[Series]:

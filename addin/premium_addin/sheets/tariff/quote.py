@@ -21,13 +21,8 @@ _NOT_FINAL = (
 _FIRST_ROW = 8  # of the choices, as the sheet numbers it
 
 
-def calculator(
-    template: Template, page: Page, rating: Rating, rates: Table, last_column: int
-) -> tuple[Call, Ref]:
-    """Fill the Quote sheet. Return the add-in's call for the same quote, and the pure premium.
-
-    The call is given the rate table up to `last_column`.
-    """
+def calculator(template: Template, page: Page, rating: Rating, rates: Table) -> tuple[Call, Ref]:
+    """Fill the Quote sheet. Return the add-in's call for the same quote, and the pure premium."""
     table = _choices(template, page, rating, rates)
     steps, amount, count = template.steps, template.amount, table.height
     chosen = count - len(rating.policies.interactions)
@@ -78,7 +73,10 @@ def calculator(
     )
 
     page.note((top + 7, 1), "F", _NOT_FINAL)
-    left, right = rates["factor"].left, last_column
+    last = next(
+        (key for key, column in rates.columns.items() if column.heading == "Z"), "relativity"
+    )
+    left, right = rates["factor"].left, rates[last].left
     headed = Ref(rates.page.name, rates.top, left, rates.height + 1, right - left + 1)
     risk = transposed(replace(table["factor"].rows(0, chosen), width=2))
     return Call("TARIFF_PREMIUM", headed, risk), pure

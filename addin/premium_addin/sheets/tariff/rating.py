@@ -1,5 +1,6 @@
 """All that a tariff's workbook shows, and the figures that its sheets share."""
 
+import contextlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -15,15 +16,15 @@ from premium_addin.sheets.xlsx.styles import WHOLE
 from premium_core import InputError, Tariff
 from premium_core.arrays import Floats, ratio
 from premium_core.tariff.factors import Factor
-from premium_core.tariff.rating import Policies, fit_parts, product
-from premium_core.tariff.validation import Validation
+from premium_core.tariff.rating import Policies, fit_parts, product, without_holds
+from premium_core.tariff.validation import Score, Validation, on_latest_period
 
 # Limits on listing the policies. Each level's formula scans every listed row, so a recalculation
 # makes rows times levels comparisons.
 _MOST_ROWS_LISTED, _MOST_COMPARISONS = 10_000, 1_000_000
 # Weights and totals of this size are shown without decimals.
 _LARGE_WEIGHT, _LARGE_TOTAL = 100, 1e4
-NO_CLAIM = "No claim"
+BASE_LEVEL, HELD, NO_CLAIM = "Base level", "Held", "No claim"
 
 
 class PastPeriods(NamedTuple):
@@ -47,6 +48,8 @@ class Rating:
     provenance: Provenance
     is_example: bool = False
     past: PastPeriods | None = None
+    current: Floats | None = None  # the figures of the tariff in force, for each row of ours
+    with_periods: tuple[Policies, dict[str, Tariff]] | None = None  # as they were fitted
     # The inputs that a refit carries over from the earlier workbook.
     overrides: Mapping[tuple[str, str], float] = field(default_factory=dict)
     loadings: Mapping[str, float] = field(default_factory=dict)
@@ -99,6 +102,36 @@ class Rating:
         except InputError:
             return None
 
+    @cached_property
+    def as_fitted(self) -> tuple[Policies, dict[str, Tariff]]:
+        """The policies and their fits, with the period as a factor if the years are kept apart."""
+        return self.with_periods or (self.policies, self.fits)
+
+    @cached_property
+    def is_held(self) -> list[bool]:
+        rows = zip(self.first.factor, self.first.level, strict=True)
+        return [level in self.policies.model.fixed.get(factor, ()) for factor, level in rows]
+
+    @cached_property
+    def indicated_if_held(self) -> Floats | None:
+        """What each held level would be with nothing held. NaN for the other levels."""
+        if not any(self.is_held):
+            return None
+        try:
+            free = product(without_holds(*self.as_fitted))[-len(self.is_held) :]
+        except InputError:  # only the holds made the plain fit possible
+            free = product(self.fits)
+        return np.where(self.is_held, free, np.nan)
+
+    @cached_property
+    def latest_scores(self) -> dict[str, Score] | None:
+        """The scores on the latest period. None without periods, or if the others are too thin."""
+        period = self.as_fitted[0].period
+        with contextlib.suppress(InputError):
+            if self.validation and period and len(period.levels) > 1:
+                return on_latest_period(self.as_fitted[0])
+        return None
+
     def levels(self) -> DataTable:
         """Return a table with a row for each level, which holds its mean claim."""
         values, weights, _ = self.policies.target
@@ -106,18 +139,33 @@ class Rating:
         rows, sizes = list(map(label_text, self.first.level)), self.first.weight[:, None]
         return DataTable(rows, ["Mean"], means[:, None], sizes, self.provenance, self.is_example)
 
-    def typed_overrides(self) -> list[float | str]:
-        rows = zip(self.first.factor, map(label_text, self.first.level), strict=True)
-        return [self.overrides.get(row, "") for row in rows]
+    def selections(self) -> list[float | str]:
+        """Return the selections: each held relativity, and any that were carried over."""
+        held, rows = (
+            self.policies.model.fixed,
+            zip(self.first.factor, self.first.level, strict=True),
+        )
+        return [
+            held.get(factor, {}).get(level) or self.overrides.get((factor, label_text(level)), "")
+            for factor, level in rows
+        ]
 
     def cautions(self) -> list[str]:
-        """Return the fits' notes for the status line; none under credibility.
+        """Return the warnings for the status line.
 
         Under credibility a factor often has a flat part, so only the About sheet notes that.
         """
-        if self.has_credibility:
-            return []
-        return list(dict.fromkeys(fit.note for fit in self.fits.values() if fit.note))
+        tests, target = {}, self.policies.target_name
+        if self.validation:
+            tests["in the five folds"] = self.validation.scores[target][self.policies.model.fit]
+        if self.latest_scores:
+            tests["in the latest period"] = self.latest_scores[target]
+        cautions = []
+        if lost := [where for where, score in tests.items() if score.explained.percent < 0]:
+            cautions.append(f"This tariff scored below a flat rate {' and '.join(lost)}.")
+        if not self.has_credibility:
+            cautions += dict.fromkeys(fit.note for fit in self.fits.values() if fit.note)
+        return cautions
 
     def level_notes(self) -> list[str]:
         """Return each level's note: why its relativity is not estimated from its own claims."""
@@ -128,12 +176,14 @@ class Rating:
             if factor not in self.first.base_levels or row == 0:
                 notes.append("")
             elif level == self.first.base_levels[factor]:
-                notes.append("Base level")
-            elif level in self.policies.model.fixed.get(factor, ()):
-                notes.append("Held")
+                notes.append(BASE_LEVEL)
+            elif self.is_held[row]:
+                notes.append(HELD)
             elif not self.first.weight[row]:
                 notes.append("No data")
-            elif all(fit.variances.get(factor) == 0 for fit in self.fits.values()):
+            elif factor not in self.policies.model.fixed and all(
+                fit.variances.get(factor) == 0 for fit in self.fits.values()
+            ):
                 notes.append("Flat")
             else:
                 has_claim = all(fit.observed[row] > 0 for fit in self.fits.values())

@@ -14,16 +14,12 @@ from premium_addin.sheets.xlsx import styles
 from premium_addin.sheets.xlsx.formulas import Call, Formula, Ref, array, quotient
 from premium_addin.sheets.xlsx.page import Page
 from premium_addin.sheets.xlsx.styles import FACTOR, PRECISE, RATE, TEXT
-from premium_addin.sheets.xlsx.tables import Column, Table, numbering
-from premium_core.arrays import Floats
+from premium_addin.sheets.xlsx.tables import Column, Table, blanked, numbering
 from premium_core.tariff import simulation
 from premium_core.tariff.rating import FREQUENCY, SEVERITY, product
 
 PERIOD = "Period of the claims"  # a heading on the Policies sheet
-
-
-def _blanked(figures: Floats) -> list[Any]:
-    return ["" if x != x else x for x in figures.tolist()]
+WITHOUT_HOLDS = "With nothing held"  # and one on the Fit sheet
 
 
 def policy_list(page: Page, rating: Rating) -> Table:
@@ -86,15 +82,17 @@ def estimates(template: Template, page: Page, rating: Rating, listed: Table | No
         columns += [
             Column(name, name, fit.relativity.tolist(), RATE, look="answer"),
             Column(
-                f"{name} error", "Standard error of its log", _blanked(fit.standard_error), PRECISE
+                f"{name} error", "Standard error of its log", blanked(fit.standard_error), PRECISE
             ),
         ]
         if rating.policies.group:
-            columns.append(Column(f"{name} z", "Its Z", _blanked(fit.z), FACTOR))
+            columns.append(Column(f"{name} z", "Its Z", blanked(fit.z), FACTOR))
         if rating.has_credibility:
             columns.append(
-                Column(f"{name} credibility", "Its credibility", _blanked(fit.credibility), FACTOR)
+                Column(f"{name} credibility", "Its credibility", blanked(fit.credibility), FACTOR)
             )
+    if (free := rating.indicated_if_held) is not None:
+        columns.append(Column("free", WITHOUT_HOLDS, blanked(free), RATE))
     if (other := rating.other_relativities) is not None:
         heading = (
             "Premium by the plain GLM" if rating.has_credibility else "Premium with credibility"
@@ -117,7 +115,7 @@ def estimates(template: Template, page: Page, rating: Rating, listed: Table | No
         )
         _refit_example(template, rating, listed)
     template.track_edits(tracked)
-    advice = "The data or the fit were edited. Undo that, or press Refit."
+    advice = "The data or the fit were edited. Undo that, or press Update."
     template.checks.require(
         "The policies and the fit are as delivered", "as_delivered", f'"{advice}"'
     )

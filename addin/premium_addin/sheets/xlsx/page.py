@@ -19,7 +19,7 @@ from premium_core import InputError
 _PAGE_WIDTH = 200  # in characters; a wider sheet on one page would be too small to read
 _WIDEST_PORTRAIT, _WIDEST_PRINTED = 0.6 * _PAGE_WIDTH, 1.5 * _PAGE_WIDTH
 _ROWS_PER_PAGE = 60
-_PRINTED, _ROW_PIXELS = (680, 1000), 20  # an upright A4 within its margins, and a row, in pixels
+_PRINTED, ROW_PIXELS = (680, 1000), 20  # an upright A4 within its margins, and a row, in pixels
 _ROWS_OF_HEADINGS = 6  # allows for the taller rows on a page
 _TALLEST_ROW = 409  # points, in Excel
 # The most that a template adds to its data, for headings, notes and spare cells.
@@ -224,14 +224,17 @@ class Page:
         else:
             self.sheet.fit_to_pages(1, 1)
 
-    def keep_together(self, tops: Sequence[int], beside: int = 0) -> None:
+    def keep_together(self, tops: Sequence[int], beside: int = 0, last: int = 0) -> None:
         """Print each block on one page. `tops` are their first rows, and the row after the last.
 
-        `beside` is the width, in pixels, of any charts to the right of the columns.
+        `beside` is the width, in pixels, of any charts to the right of the columns. With `last`,
+        the columns after that one are not printed.
         """
+        if last:
+            self.sheet.print_area(0, 0, tops[-1], last)
         width, height = _PRINTED if self.sheet.orientation else _PRINTED[::-1]
-        shrinking = max((self.pixels(0, len(self._widths)) + beside) / width, 1)
-        rows_per_page, breaks = height * shrinking / _ROW_PIXELS - _ROWS_OF_HEADINGS, [0]
+        shrinking = max((self.pixels(0, last or len(self._widths)) + beside) / width, 1)
+        rows_per_page, breaks = height * shrinking / ROW_PIXELS - _ROWS_OF_HEADINGS, [0]
         self.sheet.fit_to_pages(1, 0)
         for top, end in itertools.pairwise(tops):
             if end - breaks[-1] > rows_per_page and top != tops[0]:

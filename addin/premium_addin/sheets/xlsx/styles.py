@@ -21,6 +21,13 @@ SERIES_COLOURS = (BLUE, ORANGE, GREEN, GREY, "#8055A6", RED)
 
 _RULE = {"bottom": 1, "bottom_color": "#E1E5EA", "indent": 1}
 
+_INPUT = {
+    "font_color": "#0000FF",
+    "bg_color": "#FFF9E5",
+    "border": 1,
+    "border_color": "#E6D9A8",
+    "indent": 1,
+}
 LOOKS: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 16, "font_color": NAVY},
     "subtitle": {"font_color": GREY},
@@ -41,13 +48,8 @@ LOOKS: dict[str, dict[str, Any]] = {
     "answer": _RULE | {"bold": True, "bg_color": "#E8F0FA"},
     "published": _RULE | {"italic": True, "font_color": GREY},
     "stored": _RULE | {"italic": True, "font_color": GREY, "text_wrap": True},
-    "input": {
-        "font_color": "#0000FF",
-        "bg_color": "#FFF9E5",
-        "border": 1,
-        "border_color": "#E6D9A8",
-        "indent": 1,
-    },
+    "input": _INPUT,
+    "wrapped input": _INPUT | {"text_wrap": True},
     "note": {"font_color": GREY, "font_size": 10, "text_wrap": True, "valign": "top"},
     "hint": {"font_color": GREY, "font_size": 10, "indent": 1},
     "prose": _RULE | {"font_size": 10, "text_wrap": True},

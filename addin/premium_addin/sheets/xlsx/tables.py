@@ -9,6 +9,7 @@ from xlsxwriter.utility import xl_col_to_name
 from premium_addin.sheets.xlsx.formulas import OWN_ROW, Formula, Ref, down
 from premium_addin.sheets.xlsx.page import Page, Place, position
 from premium_addin.sheets.xlsx.styles import GENERAL, LABEL, TEXT
+from premium_core.arrays import Floats
 
 # @key is that column's cell in the same row. A bare name would do in Excel, but not in IronCalc.
 _SAME_ROW = re.compile(r"@(\w+)")
@@ -24,6 +25,11 @@ class Column(NamedTuple):
     words: str = ""  # the formula as a textbook would give it
     look: str = "cell"
     name: str = ""  # a defined name for its cells
+
+
+def blanked(figures: Floats) -> list[Any]:
+    """The figures as cells, with NaN blank."""
+    return ["" if x != x else x for x in figures.tolist()]
 
 
 def numbering(heading: str = "No.") -> Column:
