@@ -15,7 +15,7 @@ def template(
         typer.Argument(
             help=(
                 "car_groups, third_party, accident_claims, robust_pricing, motor_tariff, "
-                "self_test or functions."
+                "motor_export, motor_export_later, self_test or functions."
             )
         ),
     ],

@@ -8,11 +8,13 @@ from premium_addin.sheets import (
     credibility,
     ebayes,
     function_library,
+    motor_export,
     robust,
     self_test,
     tariff,
 )
 from premium_core.checks import Choices
+from premium_core.tariff import export
 
 _BUILDERS: dict[str, Callable[[], bytes]] = {
     "car_groups": lambda: credibility.build(DataTable.example("car_groups"), credibility.Options()),
@@ -28,8 +30,12 @@ _BUILDERS: dict[str, Callable[[], bytes]] = {
     "functions": function_library.build,
 }
 
-TEMPLATES = Choices("template", *_BUILDERS)
+# Data to price, which hold no formulas.
+_EXPORTS = {"motor_export": export.AS_AT, "motor_export_later": export.AS_AT_LATER}
+WITH_FORMULAS = tuple(_BUILDERS)
+TEMPLATES = Choices("template", *_BUILDERS, *_EXPORTS)
 
 
 def build(name: str) -> bytes:
-    return _BUILDERS[TEMPLATES(name)]()
+    name = TEMPLATES(name)
+    return motor_export.build(_EXPORTS[name]) if name in _EXPORTS else _BUILDERS[name]()
