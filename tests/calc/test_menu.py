@@ -25,7 +25,7 @@ def test_new_from_template_opens_an_unsaved_live_workbook(calc, name):
     assert calc.press(f"NewFromTemplate/{name}") == ""
     state = calc.state()
     assert (state["documents"], state["url"]) == (2, "")
-    assert state["formulas"] > 0
+    assert (state["formulas"] > 0) == ("export" not in name)
     assert errors(shown(calc)) == {}
 
 

@@ -51,7 +51,8 @@ def test_refit_says_that_the_source_has_changed_or_moved(tariff, tmp_path):
     assert rates(tariff)[""] == approx(288)
     assert "the data have changed" in texts(tariff)
     (tmp_path / "years.csv").unlink()
-    assert "The source file is no longer at" in tariff.press("Refit")
+    assert tariff.press("Refit") == ""
+    assert "The source file is no longer at" in texts(tariff)
 
 
 def test_refit_renews_a_tariff_whose_policies_were_edited(tariff):
@@ -73,7 +74,7 @@ def test_a_tariff_from_an_open_sheet_is_refitted_from_that_sheet(calc):
     calc.open()
     calc.put("A1", [row[1:] for row in THREE_YEARS[:5]])
     data = calc.title()
-    assert "Refit is for a tariff's workbook" in calc.press("Refit")
+    assert "Update is for a pricing's workbook" in calc.press("Refit")
     calc.press("PriceSelection/tariff")
     calc.press("PriceSelection/tariff")
     book, before = calc.title(), rates(calc)

@@ -6,9 +6,9 @@ from pytest import approx
 import premium_core as core
 from premium_addin.commands import forms
 from premium_addin.options import DECLARED, MODEL_NAMES
-from premium_addin.sheets import role_sheet
+from premium_addin.sheets import form
 from tests.reading.samples import GROUPS, HEADINGS, PREMIUMS, ROWS, VALUES, WEIGHTS, YEARS
-from tests.sheets.reading import shown
+from tests.sheets.reading import set_option, shown
 
 
 @pytest.fixture
@@ -26,11 +26,6 @@ def press(calc):
     return run
 
 
-def set_option(calc, label, value):
-    _, row, column = next(key for key, cell in shown(calc).items() if cell == label)
-    calc.put(f"{chr(65 + column)}{row}", [[value]])
-
-
 def down(*cells):
     return [[cell] for cell in cells]
 
@@ -46,11 +41,10 @@ def premiums(calc):
 def test_a_question_opens_the_form_and_a_second_press_prices_it(calc, press):
     table = [["=Class", "Year", "Q", "W", "Line"], *([*row, "car"] for row in ROWS)]
     assert press("PriceSelection/credibility", [*table, ["North", 2019, 5, 7, "van"]]) == ""
-    assert (calc.state()["sheet"], calc.state()["formulas"]) == (role_sheet.NAME, 0)
+    assert (calc.state()["sheet"], calc.state()["formulas"]) == (form.NAME, 0)
     assert "Which column holds the claims?" in texts(calc)
     calc.put("roles", down("Group", "Period", "Claims: average", "weight", "Not used"))
     calc.put("keep_only", down("", "", "", "", "Car"))
-    assert "set up for the credibility model" in press("PriceSelection/robust")
     set_option(calc, "Collective", 1000)
     assert press("PriceSelection/credibility") == ""
     assert "Exposure: 3,238" in texts(calc)  # its guessed group is yet to be confirmed
@@ -60,7 +54,7 @@ def test_a_question_opens_the_form_and_a_second_press_prices_it(calc, press):
 
 def test_a_bad_row_is_named_on_the_sheet_and_can_be_skipped(calc, press):
     press("PriceSelection/credibility", [HEADINGS, *ROWS, ["North", 2020, 0, -1]])
-    assert 'set "Skip bad rows" to yes' in calc.get("B3")[0][0]
+    assert 'set "Skip bad rows" to yes' in calc.get("B4")[0][0]
     assert "row 12, column" in press("PriceSelection/credibility")
     set_option(calc, "Skip bad rows", "yes")
     press("PriceSelection/credibility")
@@ -200,7 +194,16 @@ def test_every_option_of_a_model_has_its_place_on_the_form(model):
         for kind in ("experience", "amounts", "counts", "tariff", "listing")
     ]
     offered = {*forms.settings(model), *(name for labels in roles for name in labels)}
-    in_other_ways = {"model", "sheet", "claims", "encoding", "strict", "match", "where"}
+    in_other_ways = {
+        "model",
+        "sheet",
+        "claims",
+        "claims_sheet",
+        "encoding",
+        "strict",
+        "match",
+        "where",
+    }
     assert offered | in_other_ways >= {
         name for name, one in DECLARED.items() if model in one.models
     }

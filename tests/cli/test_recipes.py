@@ -99,6 +99,7 @@ def test_a_recipe_of_version_1_is_read(tmp_path):
 def test_every_option_survives_a_recipe(name, tmp_path):
     values = DECLARED[name].values
     given = next(iter(values.offered[-1:]), "a=b" if "=" in values.placeholder else "1.5")
+    given = "0.9" if name == "prior_level" else given
     options = Options().changed({name: str(tmp_path / "x") if name in FILES else given})
     assert Recipe.read(Recipe(options, Source()).text(), "r", tmp_path).options == options
 

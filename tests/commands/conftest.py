@@ -57,7 +57,8 @@ class Host:
                 self.books[name].save(place)
             else:
                 commands.run("supply", name, place, 1, self.rows(name))
-        found = Path(reply[1]).read_bytes() if reply[0] == "open" else reply[1]
+        found = Path(reply[1]).read_bytes() if reply[0] in ("open", "replace") else reply[1]
+        self.is_replaced = reply[0] == "replace"
         commands.run("tidy")
         return found
 

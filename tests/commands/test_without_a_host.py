@@ -77,3 +77,67 @@ def test_the_form_asks_when_the_new_rates_start(host):
     host.type_beside(FORM, "Effective", 45292.0)
     premiums = named(host.press("price", "credibility", on=FORM), "premiums")
     assert premiums == approx([5 * (1.1**2.5 + 1.1**1.5)] * 2)
+
+
+def texts(content):
+    return " ".join(map(str, stored(content).values()))
+
+
+def test_price_proposes_the_listing_and_keeps_the_roles_when_the_model_changes(host):
+    policies = [[f"P{k}", "ab"[k % 2], "xyz"[k % 3], 1.0] for k in range(12)]
+    host.enter(
+        "data",
+        Policies=[["Policy no", "Class", "Zone", "Exposure"], *policies],
+        Notes=[["Some", "words"], ["and", 1.0]],
+        Losses=[["Policy no", "Paid"], *([f"P{k}", 100.0 + 300 * (k % 2)] for k in range(12))],
+    )
+    form = host.open("form", host.press("guided", on="[data]Policies"))
+    assert (named(form, "model"), named(form, "listing_sheet")) == (
+        ["credibility"],
+        ["[data]Losses"],
+    )
+    assert not host.is_replaced
+    assert named(host.press("guided", on=FORM), "premiums") == approx([100, 400])
+    assert host.is_replaced
+
+    host.type(
+        "form", model="tariff", roles=["Policy number", "Rating factor", "Not used", "Weight"]
+    )
+    assert named(host.press("guided", on=FORM), "relativities") == approx([100, 1, 4], rel=1e-6)
+    host.type("form", model="credibility", roles=["Policy number", "Group", "Rating factor"])
+    again = host.press("roles", "credibility", on=FORM)
+    assert named(again, "roles") == ["Policy number", "Group", "Rating factor", "Weight"]
+
+
+def test_the_form_unfolds_only_its_models_usual_settings_and_reads_them_all(host):
+    host.enter(
+        "data",
+        Years=[
+            ["Class", "Year", "Exposure", "Total paid"],
+            *([g, y, 10.0, x] for g, x in (("A", 90.0), ("B", 300.0)) for y in (2022.0, 2023.0)),
+        ],
+    )
+    host.open("form", host.press("guided", on="[data]Years"))
+    sheet = host.sheet(FORM)
+    shown = {
+        row[1].value for row in sheet.iter_rows() if not sheet.row_dimensions[row[1].row].hidden
+    }
+    assert {"Cap", "Trend", "Collective"} <= shown
+    assert not {"Within", "Fit", "Hyperprior"} & shown
+    for label, value in (("Within", 10), ("Between", 0.5), ("Hyperprior", "uniform")):
+        host.type_beside(FORM, label, value)
+    assert named(host.press("guided", on=FORM), "premiums") == approx([14.25, 24.75])
+
+
+def test_a_form_in_a_workbook_with_other_sheets_is_not_closed(host):
+    host.enter(
+        "data",
+        Years=[
+            ["Class", "Exposure", "Total paid"],
+            *([g, 10.0, x] for g in "AB" for x in (9.0, 30.0)),
+        ],
+    )
+    host.open("form", host.press("guided", on="[data]Years"))
+    host.books["form"].create_sheet("My notes")
+    assert "Credibility premiums" in texts(host.press("guided", on=FORM))
+    assert not host.is_replaced

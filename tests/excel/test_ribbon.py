@@ -15,7 +15,7 @@ from pytest import approx
 import premium_core as core
 from premium_addin.office.archive import unpack
 from premium_addin.office.formulas import without_formulas
-from premium_addin.sheets import role_sheet
+from premium_addin.sheets import form
 from tests.reading.samples import HEADINGS, PREMIUMS, ROWS, THREE_YEARS
 from tests.sheets.reading import named, stored
 
@@ -56,7 +56,7 @@ def test_every_button_runs_its_macro(excel, addin, persian):
         if message := excel.press(action, tag):
             said[action] = message
             continue
-        if action == "PriceSelection" and excel.app.evaluate("ActiveSheet.Name") == role_sheet.NAME:
+        if action == "PriceSelection" and excel.app.evaluate("ActiveSheet.Name") == form.NAME:
             assert excel.press(action, tag) == ""  # which confirms its guesses
         assert excel.app.workbook is not before
         assert excel.app.workbook.path == ""
@@ -65,7 +65,7 @@ def test_every_button_runs_its_macro(excel, addin, persian):
         assert excel.app.evaluate("Application.StatusBar") is False
         assert excel.app.application.security == 1
         assert not list(persian.linux(persian.profile / "Temp").glob("premium-*"))
-    assert list(said) == ["Refit", "ExplainError", "RepairLinks"]
+    assert list(said) == ["Update", "ExplainError", "RepairLinks", "Refit"]
 
 
 def test_price_selection_and_backtest(excel):
@@ -82,7 +82,7 @@ def test_price_selection_and_backtest(excel):
 def test_the_role_sheet_is_asked_and_answered_through_the_vba(excel):
     excel.put([["Class", "Year", "Q", "W"], *ROWS])
     assert excel.press("PriceSelection", "credibility") == ""
-    assert excel.app.evaluate("ActiveSheet.Name") == role_sheet.NAME
+    assert excel.app.evaluate("ActiveSheet.Name") == form.NAME
     excel.do('Range("roles").Cells(3, 1).Value2 = "Claims: average"')
     excel.do('Range("roles").Cells(4, 1).Value2 = "Claims: total"\nRange("H2").Select')
     assert "not both" in excel.press("PriceSelection", "credibility")
@@ -229,3 +229,31 @@ def test_alerts_are_off_only_while_python_works(excel, monkeypatch, fails):
     monkeypatch.setattr(excel.app.interpreter, "call", watch)
     assert ("premium doctor" in excel.press("SelfTest")) == fails
     assert (alerts[0], app.vba_get("DisplayAlerts")) == (False, True)
+
+
+def test_price_and_update_close_their_forms(excel):
+    def books():
+        return excel.app.evaluate("Workbooks.Count")
+
+    excel.put(
+        [["Class", "Year", "Exposure", "Total paid"], *([g, y, w, v * w] for g, y, v, w in ROWS)]
+    )
+    data, before = excel.app.workbook, books()
+    assert excel.press("Price") == ""
+    assert excel.app.evaluate("ActiveSheet.Name") == form.NAME
+    assert excel.press("Price") == ""
+    assert (named(excel.app.workbook.content, "premiums"), books()) == (
+        approx(PREMIUMS),
+        before + 1,
+    )
+    first = excel.app.workbook
+    excel.do('Range("commission").Value2 = 0.2\nRange("period_developed").Cells(3, 1).Value2 = 0.5')
+    excel.app.activate_workbook(data)
+    excel.do('Range("D2").Value2 = 99')
+    excel.app.activate_workbook(first)
+    assert excel.press("Update") == ""
+    excel.do('Range("developed_shares").Cells(3, 1).Value2 = 0.8')
+    assert excel.press("Update") == ""
+    content = excel.app.workbook.content
+    assert (named(content, "commission"), named(content, "period_developed")[2]) == ([0.2], 0.8)
+    assert books() == before + 2

@@ -13,7 +13,7 @@ from premium_addin.cli import app
 from premium_addin.functions.samples import example_cells
 from premium_addin.options import MODEL_NAMES, Options
 from premium_addin.sheets.study_settings import KINDS
-from premium_addin.sheets.templates import TEMPLATES
+from premium_addin.sheets.templates import TEMPLATES, WITH_FORMULAS
 
 ROOT = Path(__file__).parents[2]
 PINNED = ROOT / "tests/data/public_surface.txt"
@@ -76,7 +76,7 @@ def command_line():
 
 def workbooks():
     """A user's own formulas and macros may refer to these."""
-    for name in TEMPLATES.words:
+    for name in WITH_FORMULAS:
         book = openpyxl.load_workbook(ROOT / f"workbooks/{name}.xlsx", read_only=True)
         yield from (f"template {name} sheet {sheet}" for sheet in book.sheetnames)
         public = (defined for defined in book.defined_names if not defined.startswith("_"))

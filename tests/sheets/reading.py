@@ -7,6 +7,9 @@ import re
 import openpyxl
 
 from premium_addin.office.archive import pack, unpack
+from premium_addin.pricing.update import Update
+from premium_addin.reading import inputs
+from premium_addin.saved.pricing import SavedPricing
 
 
 def stored(content):
@@ -94,3 +97,31 @@ def poisoned(content):
 
 def _cells(address):
     return {cell for row in openpyxl.utils.rows_from_range(address) for cell in row}
+
+
+def with_typed(content, **typed):
+    """The workbook with these values in its named cells. It is saved without any results."""
+    book = openpyxl.load_workbook(io.BytesIO(content))
+    for name, values in typed.items():
+        ((sheet, cells),) = book.defined_names[name].destinations
+        rows = book[sheet][cells if ":" in cells else f"{cells}:{cells}"]
+        values = values if isinstance(values, list) else [values]
+        for cell, value in zip((cell for row in rows for cell in row), values, strict=False):
+            cell.value = value
+            cell.data_type = "s" if isinstance(value, str) else cell.data_type
+    book.save(saved := io.BytesIO())
+    return saved.getvalue()
+
+
+def updated(folder, content, **changes):
+    """The pricing and the workbook that --recipe gives, on the file that the recipe names."""
+    (path := folder / "earlier.xlsx").write_bytes(content)
+    update = Update(SavedPricing.of_file(path), changes)
+    tables = inputs.from_files(update.from_file(None), update.options)
+    priced = update.run(tables, update.survey(tables))
+    return priced, priced.workbook()
+
+
+def set_option(calc, label, value):
+    _, row, column = next(key for key, cell in shown(calc).items() if cell == label)
+    calc.put(f"{chr(65 + column)}{row}", [[value]])

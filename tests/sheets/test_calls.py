@@ -34,9 +34,7 @@ def save_and_reopen(book, path):
     return path.read_bytes()
 
 
-@pytest.mark.parametrize(
-    "name", [name for name in templates.TEMPLATES.words if name != "functions"]
-)
+@pytest.mark.parametrize("name", [name for name in templates.WITH_FORMULAS if name != "functions"])
 def test_a_template_saved_by_calc_reopens_with_the_same_cells(with_addin, tmp_path, name):
     before = shown(with_addin.load(content := templates.build(name)))
     saved = save_and_reopen(with_addin, tmp_path / "saved.xlsx")

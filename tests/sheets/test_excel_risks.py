@@ -20,7 +20,7 @@ MANY = DataTable(
     None,
 )
 LONG = {"250 groups": credibility, "250 risks": robust}
-NAMES = [*templates.TEMPLATES.words, *LONG]
+NAMES = [*templates.WITH_FORMULAS, *LONG]
 
 
 @functools.cache

@@ -25,7 +25,7 @@ from premium_addin.options import Options
 from premium_addin.pricing_data.data_table import DataTable, Pooled
 from premium_addin.pricing_data.provenance import Provenance
 from premium_addin.sheets import bonus_malus, credibility, ebayes, robust, study_report, templates
-from premium_addin.sheets.role_sheet import Place
+from premium_addin.sheets.form import Place
 from premium_addin.sheets.study_settings import KINDS
 from premium_addin.sheets.xlsx import styles
 from premium_addin.sheets.xlsx.book import Book
@@ -41,7 +41,7 @@ from tests.sheets.reading import (
     stored,
 )
 
-NAMES = [name for name in templates.TEMPLATES.words if name != "functions"]  # Calc has no LAMBDA
+NAMES = [name for name in templates.WITH_FORMULAS if name != "functions"]  # Calc has no LAMBDA
 PRICING = [name for name in NAMES if name != "self_test"]
 ROOT = Path(__file__).parents[2]
 RANDOM = np.random.default_rng(0)

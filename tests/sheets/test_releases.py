@@ -1,14 +1,17 @@
 """Files that released versions wrote. They are never rebuilt."""
 
 import csv
+import io
 import json
 from pathlib import Path
 
+import openpyxl
 import pytest
 from pytest import approx
 from python_calamine import CalamineWorkbook
 
 from premium_addin import commands
+from tests.commands.conftest import Host
 from tests.sheets.reading import differences, is_verdict, named, shown, stored
 
 DATA = Path(__file__).parents[1] / "data"
@@ -88,6 +91,26 @@ def priced_from_the_role_sheet_of_1_2():
 def test_a_role_sheet_from_release_1_2_is_still_priced():
     then = named(released("1_2", "tariff"), "relativities")
     assert named(priced_from_the_role_sheet_of_1_2(), "relativities") == approx(then, rel=1e-6)
+
+
+@pytest.mark.parametrize("release", ["1_1", "1_2"])
+def test_a_released_tariff_takes_an_update(release):
+    host = Host()
+    host.open("old", content := released(release, "tariff"))
+    host.type("old", overrides=[None, None, None, 1.7], commission=0.1)
+    if release == "1_2":
+        with (DATA / "release_1_2/policies.csv").open() as file:
+            host.enter("data", Policies=csv.reader(file))
+    if (
+        "earlier_workbook"
+        in openpyxl.load_workbook(io.BytesIO(new := host.run("update", "old"))).defined_names
+    ):
+        host.open("form", new)
+        host.type("form", data_sheet="[data]Policies", data_cells="")
+        new = host.run("update", "form")
+    assert named(new, "levels") == named(content, "levels")
+    assert (named(new, "relativities")[3], named(new, "commission")) == (approx(1.7), [0.1])
+    assert len(named(new, "change_in_all")) == 1
 
 
 @pytest.mark.parametrize("release", ["1_1", "1_2"])

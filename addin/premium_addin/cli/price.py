@@ -1,7 +1,7 @@
 """The work of `premium price`: read, ask, price, print and write."""
 
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import typer
 
@@ -9,16 +9,18 @@ from premium_addin import pricing
 from premium_addin.cli import asking, output
 from premium_addin.cli.command_line import Command
 from premium_addin.cli.options import FORMATS
-from premium_addin.notes import checks_asked
+from premium_addin.notes import Check, checks_asked
 from premium_addin.office.writing import check_target
 from premium_addin.options import DECLARED, Options, rules
 from premium_addin.options.recipe import Recipe
 from premium_addin.portfolio.resolving import Unanswered
 from premium_addin.portfolio.views import Reading
-from premium_addin.pricing import recipes
 from premium_addin.pricing.result import PricingResult
 from premium_addin.reading import inputs
 from premium_core import InputError
+
+if TYPE_CHECKING:
+    from premium_addin.pricing.update import Update
 
 _SLOW_WORKBOOK_GROUPS = 5000
 
@@ -38,11 +40,9 @@ def run(
     file: Path | None, flags: dict[str, Any], recipe: Path | None, output_flags: OutputFlags
 ) -> None:
     form, options = FORMATS(output_flags.format), Options().changed(flags)
-    saved = recipes.load(recipe) if recipe else None
-    if saved:
-        options, file = rules.overridden(saved.options, flags), file or recipes.source_of(saved)
-        for note in rules.notes_of_cleared(saved.options, flags):
-            output.note(note)
+    update = _update(recipe, flags) if recipe else None
+    if update:
+        file, options = update.from_file(file), update.options
     options = rules.checked(options)
     if file is None and (
         output_flags.save_recipe or any(DECLARED[name].needs_data for name in options.given())
@@ -55,17 +55,18 @@ def run(
     )
     asks = form == "table" and not output_flags.yes
     tables = inputs.from_files(file, options) if file else None
-    notes = []
-    if saved and tables and "claims" not in flags:
-        notes = recipes.stale_listing_note(saved.source, tables.source)
+    ask = asking.ask if asking.has_terminal() else None
+
+    def confirm(reading: Reading) -> bool:
+        return _confirm(reading, None if update else options, command, asks=asks)
+
     try:
-        priced = pricing.run(
-            tables,
-            options,
-            ask=asking.ask if asking.has_terminal() else None,
-            confirm=lambda reading: _confirm(reading, options, command, asks=asks),
-            notes=notes,
-        )
+        if update and tables:
+            survey = update.survey(tables, ask)
+            checks = update.checks(tables, survey)
+            priced = update.run(tables, survey, checks, ask=ask, confirm=confirm)
+        else:
+            priced = pricing.run(tables, options, ask=ask, confirm=confirm)
     except Unanswered as unanswered:
         output.note(*asking.message(unanswered, command))
         raise typer.Exit(2) from None
@@ -81,6 +82,17 @@ def run(
         _save_recipe(priced.recipe, output_flags.save_recipe, output_flags.force)
     if target:
         _write(priced, target, output_flags)
+
+
+def _update(recipe: Path, flags: dict[str, Any]) -> "Update":
+    from premium_addin.pricing.update import Update
+    from premium_addin.saved.pricing import SavedPricing
+
+    saved = SavedPricing.of_file(recipe)
+    output.note(*rules.notes_of_cleared(saved.recipe.options, flags))
+    if saved.is_edited:
+        saved.notes.append(Check(f"the edits to the data in {saved.name} were not kept."))
+    return Update(saved, flags)
 
 
 def _checked_targets(
@@ -104,12 +116,12 @@ def _checked_targets(
     )
 
 
-def _confirm(reading: Reading, typed: Options, command: Command, *, asks: bool) -> bool:
+def _confirm(reading: Reading, typed: Options | None, command: Command, *, asks: bool) -> bool:
     """Ask a person to confirm the guesses, and return whether one did.
 
     A script cannot, and gets a note instead. A "no", or any guess under --strict, ends the command.
     """
-    if reading.options != typed:
+    if typed and reading.options != typed:
         output.note("Next time, run:", command.text(reading.options))
     guesses = reading.mapping.guesses()
     if not guesses or not (reading.options.strict or (asks and asking.has_terminal())):

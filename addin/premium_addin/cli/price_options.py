@@ -45,7 +45,7 @@ def price(
     recipe: Annotated[
         Path | None,
         typer.Option(
-            metavar="FILE.toml", help="Take the options from a recipe, or from a workbook."
+            metavar="FILE.toml", help="Take the options from a recipe, or update a workbook."
         ),
     ] = None,
     save_recipe: Annotated[

@@ -1,7 +1,9 @@
 """What the ribbon and Calc's menu ask Python to do.
 
 A host passes cells in and gets back one of ("open", a workbook's path), ("message", text) or
-("done", text). After ("fetch", a sheet and an address) it supplies those cells, and asks again.
+("done", text). ("replace", a path) is "open", after which the host closes the form that was in
+front, unless the user has saved it.
+After ("fetch", a sheet and an address) it supplies those cells, and asks again.
 After ("copy", a workbook and a path) it saves a copy of that workbook there, and asks again.
 No command touches the user's own cells or files, but for `relink`.
 """

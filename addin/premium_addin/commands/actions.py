@@ -10,17 +10,24 @@ from typing import Any
 
 from premium_addin.cells.block import as_rows, is_omitted
 from premium_addin.cells.claims import Claims
-from premium_addin.commands import refit, renewal, selection
-from premium_addin.commands.open_sheets import Cells, OpenSheets
+from premium_addin.commands import first_role_sheet, renewal, selection, update
+from premium_addin.commands.open_sheets import Cells, OpenSheets, workbook_of
 from premium_addin.functions import refusals
 from premium_addin.office import formulas
 from premium_addin.office.writing import plain_errors, write_atomically
 from premium_addin.options import MODEL_NAMES
-from premium_addin.sheets import study_report, study_settings, templates
-from premium_addin.sheets.role_sheet import Place
+from premium_addin.sheets import (
+    form,
+    renewal_form,
+    study_report,
+    study_settings,
+    templates,
+    update_form,
+)
+from premium_addin.sheets.form import Place
 from premium_core import InputError, SensitivityStudy
 
-Reply = tuple[str, str]  # "open", "message" or "done", and its text
+Reply = tuple[str, str]  # "open", "replace", "message" or "done", and its text
 
 _REFUSALS_EXPLAINED = 3
 
@@ -39,6 +46,10 @@ class Actions:
     def template(self, name: str) -> Reply:
         return self._open(templates.TEMPLATES(name), templates.build(name))
 
+    def guided(self, cells: Any, *where: Any) -> Reply:
+        """Open the role sheet for the selection, with all that can be proposed; or price that."""
+        return self._priced(None, cells, where)
+
     def price(self, model: str, cells: Any, *where: Any) -> Reply:
         """Price the selection, or open a role sheet if something must be asked first.
 
@@ -54,10 +65,14 @@ class Actions:
         return self._priced("credibility", cells, where, first="Backtest")
 
     def rate(self, cells: Any, *where: Any) -> Reply:
-        return self._open(*renewal.run(*self._selected(cells, where)))
+        selected, sheets = self._selected(cells, where)
+        return self._in_place_of(selected.place.sheet, sheets, *renewal.run(selected, sheets))
+
+    def update(self, book: str, names: str) -> Reply:
+        return self._updated(book, names, is_refit=False)
 
     def refit(self, book: str, names: str) -> Reply:
-        return self._open("premiums", refit.run(book, self._sheets(names)))
+        return self._updated(book, names, is_refit=True)
 
     def supply(self, sheet: str, address: Any, first_row: float, cells: Any) -> Reply:
         """Keep the cells that the host sends after "fetch". It then repeats its command."""
@@ -118,7 +133,7 @@ class Actions:
 
     def _priced(
         self,
-        model: str,
+        model: str | None,
         cells: Any,
         where: tuple[Any, ...],
         *,
@@ -127,10 +142,25 @@ class Actions:
     ) -> Reply:
         selected, sheets = self._selected(cells, where)
         selected.require_table("claims")
+        if (title := form.title_of(selected.rows)) in (update_form.TITLE, renewal_form.TITLE):
+            raise InputError("", f"This form is for the command {title}. Press that.")
         found = selection.Pricing(model, sheets).run(selected, asks_anyway=asks_anyway)
-        if isinstance(found, bytes):
-            return self._open("roles", found)
-        return self._open("premiums", found.workbook(**how))
+        if title.startswith(first_role_sheet.TITLE):  # it holds data, so it stays open
+            selected = selected._replace(place=Place())
+        opened = (
+            ("roles", found) if isinstance(found, bytes) else ("premiums", found.workbook(**how))
+        )
+        return self._in_place_of(selected.place.sheet, sheets, *opened)
+
+    def _updated(self, book: str, names: str, *, is_refit: bool) -> Reply:
+        found = update.run(book, sheets := self._sheets(names), is_refit=is_refit)
+        opened = ("update", found) if isinstance(found, bytes) else ("premiums", found.workbook())
+        return self._in_place_of(f"[{book}]{form.NAME}", sheets, *opened)
+
+    def _in_place_of(self, sheet: str, sheets: OpenSheets, stem: str, content: bytes) -> Reply:
+        """Open a workbook. If the command was pressed on a form, the host closes that."""
+        kind, path = self._open(stem, content)
+        return "replace" if sheets.is_only_a_form(workbook_of(sheet)) else kind, path
 
     def _selected(self, cells: Any, where: tuple[Any, ...]) -> tuple[Cells, OpenSheets]:
         sheet, address, first_row, names = where or ("", "", 1, "")

@@ -8,10 +8,11 @@ from premium_addin.options import Options
 from premium_addin.reading.sources.sheet import Sheet, columns_of
 from premium_addin.reading.tables.header import Header
 from premium_addin.reading.tables.table import Table
-from premium_addin.sheets.role_sheet import ColumnRow, Form, Place
+from premium_addin.sheets.form import Place
+from premium_addin.sheets.role_sheet import ColumnRow, Form
 from premium_core import InputError
 
-_TITLE = "Columns and settings for Price selection"
+TITLE = "Columns and settings for Price selection"
 _ROWS_SEARCHED = 100  # for the labels, which are all above the data
 _ROLES = [
     "group",
@@ -31,7 +32,7 @@ def read(cells: Rows) -> tuple[Form, Table] | None:
     """Return the sheet's form and its copy of the data, or None if it is not such a sheet."""
     left = first_filled(cells[0]) or 0
     title, _, model = label_text(cells[0][left]).partition(": ")
-    if title != _TITLE:
+    if title != TITLE:
         return None
     side = [label_key(row[left]) for row in cells[:_ROWS_SEARCHED]]
 

@@ -1,17 +1,17 @@
 """From a mapping to the role sheet's form, and from the filled form back to options."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
 from premium_addin.notes import label_of
-from premium_addin.options import DECLARED, NO_COLUMN, Kind, Options, rules
+from premium_addin.options import DECLARED, NO_COLUMN, Kind, Options, in_cells, rules
 from premium_addin.options.values import Columns
 from premium_addin.portfolio.summary import samples
 from premium_addin.reading.mapping import KEY_ROLES, ColumnMapping, base_role
 from premium_addin.reading.questions import either
 from premium_addin.reading.tables.table import Table
+from premium_addin.sheets.form import Place
 from premium_addin.sheets.role_sheet import NOT_USED, ColumnRow, Form, Setting
 from premium_core import InputError
 from premium_core.checks import Choices
@@ -19,6 +19,14 @@ from premium_core.checks import Choices
 _SAME_AS = "Same as "
 # The options that a separate listing of claims takes over from the main table.
 _OF_CLAIMS = "total", "less", "value", "count", "claim_number", "valued", "lag"
+# Roles that mean the same, as different models call them.
+_ALIKE = (
+    ("Group", "Factor of many levels"),
+    ("Weight", "Exposure", "Time on risk"),
+    ("Claims: total", "Total of several claims", "Claim amount"),
+)
+# If no column has one of these roles under one model, none has it under another.
+_ALIKE_IN_ALL = "start", "end", "policy", "claim_number", "loss_date", "valued", "written"
 
 
 def role_labels(model: str, kind: Kind) -> dict[str, str]:
@@ -32,34 +40,59 @@ def listed_roles(model: str, columns: Sequence[ColumnRow]) -> list[str]:
     return [*role_labels(model, "listing").values(), *(_SAME_AS + row.heading for row in columns)]
 
 
-def settings(model: str) -> dict[str, Setting]:
-    """Return the settings that the form shows for this model, by the name of their option."""
+def settings(model: str = "") -> dict[str, Setting]:
+    """Return the settings of one model or of all, by the name of their option."""
     return {
-        option.name: Setting(
+        name: Setting(
             option.label,
-            option.help.replace("May be repeated.", "Put ; between several."),
-            option.values.offered_for(model),
+            in_cells.hint_of(name),
+            option.values.offered_for(model if model in option.models else option.models[0]),
+            option.models,
+            option.is_usual,
         )
-        for option in DECLARED.values()
-        if option.is_on_sheet and model in option.models
+        for name, option in DECLARED.items()
+        if option.is_on_sheet and (not model or model in option.models)
     }
 
 
 def filled_settings(options: Options) -> dict[str, Any]:
     """Return the cell of each setting that the options give, by its label."""
-
-    def cell(name: str, given: Any) -> Any:
-        if isinstance(given, bool):
-            return "yes" if given else "no"
-        mark = "; " if DECLARED[name].values.is_repeated else ", "
-        return mark.join(given) if isinstance(given, list) else given
-
-    written, offered = options.as_written(), settings(options.model)
     return {
-        setting.label: cell(name, written[name])
-        for name, setting in offered.items()
-        if name in written and not (DECLARED[name].roles and options.names(name))
+        setting.label: in_cells.cell_of(options, name)
+        for name, setting in settings(options.model).items()
+        if options.given(name) and not (DECLARED[name].roles and options.names(name))
     }
+
+
+def for_model(form: Form, model: str) -> Form:
+    """Return the form as `model` reads it: with its own names for the roles, and none for others'.
+
+    A model of claim amounts has no listing, so it takes that as its table.
+    """
+    if form.listing.sheet and model not in DECLARED["claims"].models:
+        columns = form.listed_columns if form.listing == form.listing_shown else []
+        columns = [
+            row._replace(role=NOT_USED) if row.role.startswith(_SAME_AS) else row for row in columns
+        ]
+        form = Form(model, form.listing, Place(), columns, [], form.settings, [], model_shown=model)
+    own = set(role_labels(model, Options(model).kind).values())
+
+    def translated(row: ColumnRow) -> ColumnRow:
+        if not is_foreign(row.role, model):
+            return row
+        alike = next((labels for labels in _ALIKE if row.role in labels), ())
+        return row._replace(role=next((label for label in alike if label in own), NOT_USED))
+
+    settled = form.settled
+    if model != (form.model_shown or form.model):
+        settled = [name for name in settled if name in _ALIKE_IN_ALL]
+    return replace(form, model=model, columns=list(map(translated, form.columns)), settled=settled)
+
+
+def is_foreign(role: str, model: str) -> bool:
+    """Whether only other models have this role."""
+    every = {label for option in DECLARED.values() for label in option.roles.values()}
+    return role in every - set(role_labels(model, Options(model).kind).values())
 
 
 def _headings(table: Table) -> dict[int, str]:
@@ -178,16 +211,8 @@ def options_of(form: Form, table: Table, listing: Table | None) -> tuple[Options
 
 
 def _given_settings(form: Form) -> dict[str, Any]:
-    given = {}
-    for name, setting in settings(form.model).items():
-        if (cell := form.settings.get(setting.label)) is not None:
-            is_several = DECLARED[name].values.is_repeated
-            given[name] = (
-                list(filter(None, map(str.strip, re.split("[;؛]", str(cell)))))
-                if is_several
-                else cell
-            )
-    return given
+    cells = ((name, form.settings.get(one.label)) for name, one in settings(form.model).items())
+    return {name: in_cells.value_of(name, cell) for name, cell in cells if cell is not None}
 
 
 def _chosen(rows: Sequence[ColumnRow], table: Table, roles: Sequence[str]) -> dict[int, ColumnRow]:

@@ -20,7 +20,25 @@ _MODELS = (
 )
 
 MENU: dict[str, tuple[Command, ...]] = {
-    "Price": (
+    "Review": (
+        Command(
+            "Price",
+            "Price",
+            "Open a form for the selected table. Press again, on the form, to price it.",
+            "CalculateNow",
+        ),
+        Command(
+            "Update",
+            "Update",
+            "Price this workbook again, on its data or the next export, with all that you typed.",
+            "RefreshAll",
+        ),
+        Command(
+            "RatePolicies",
+            "Rate policies",
+            "Rate the selected policies with an open tariff, and report who pays more.",
+            "CalculateSheet",
+        ),
         Command(
             "NewFromTemplate",
             "New from template",
@@ -32,35 +50,9 @@ MENU: dict[str, tuple[Command, ...]] = {
                 ("accident_claims", "E-Bayes (accident claims)"),
                 ("third_party", "Bonus-malus (third-party counts)"),
                 ("motor_tariff", "Tariff (motor policies)"),
+                ("motor_export", "An export to review"),
+                ("motor_export_later", "The same export, a quarter later"),
             ),
-        ),
-        Command(
-            "PriceSelection",
-            "Price selection",
-            "Put the selected table, with its headings, into a new pricing workbook.",
-            "CalculateNow",
-            _MODELS,
-        ),
-        Command(
-            "ChooseRoles",
-            "Columns and settings",
-            "Before pricing the selected table, say what each column holds, and filter or cap it.",
-            "PropertySheet",
-            _MODELS,
-        ),
-    ),
-    "Rates": (
-        Command(
-            "Refit",
-            "Refit",
-            "Hold this tariff's overrides, and fit the rest again in a new workbook.",
-            "RefreshAll",
-        ),
-        Command(
-            "RatePolicies",
-            "Rate policies",
-            "Rate the selected policies with an open tariff, and report who pays more.",
-            "CalculateSheet",
         ),
     ),
     "Study": (
@@ -104,6 +96,28 @@ MENU: dict[str, tuple[Command, ...]] = {
         ),
         Command(
             "SelfTest", "Self-test", "Call every function and check its answer.", "AcceptInvitation"
+        ),
+    ),
+    "More": (
+        Command(
+            "PriceSelection",
+            "Price selection",
+            "Put the selected table, with its headings, into a new pricing workbook.",
+            "CalculateNow",
+            _MODELS,
+        ),
+        Command(
+            "ChooseRoles",
+            "Columns and settings",
+            "Before pricing the selected table, say what each column holds, and filter or cap it.",
+            "PropertySheet",
+            _MODELS,
+        ),
+        Command(
+            "Refit",
+            "Refit",
+            "Hold this tariff's overrides, and fit the rest again in a new workbook.",
+            "RefreshAll",
         ),
     ),
 }

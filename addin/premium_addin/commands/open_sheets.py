@@ -6,11 +6,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from premium_addin.cells.block import Rows
+from premium_addin.options import Options
 from premium_addin.reading.sources.files import content_of
 from premium_addin.saved.book import SavedBook
+from premium_addin.saved.recipes import is_sheet
 from premium_addin.saved.tariff import PERIODS, SHEETS, SavedTariff, refuse_if_invalid
-from premium_addin.sheets import final_rates, role_sheet
-from premium_addin.sheets.role_sheet import Place
+from premium_addin.sheets import final_rates, form
+from premium_addin.sheets.form import Place
 from premium_core import InputError
 
 _ROW, _COLUMN = r"\$?[1-9]\d{0,6}", r"\$?[A-Z]{1,3}"
@@ -54,7 +56,7 @@ class OpenSheets:
     def __init__(
         self, names: Sequence[str], fetched: Mapping[Place, Cells], copy_of: Callable[[str], Path]
     ) -> None:
-        self.names = [name for name in names if tab_of(name) != role_sheet.NAME]
+        self.names = [name for name in names if tab_of(name) != form.NAME]
         self._every, self._fetched, self._copy_of = list(names), fetched, copy_of
 
     def cells(self, place: Place) -> Cells:
@@ -79,10 +81,21 @@ class OpenSheets:
             raise NotCopied(name, path)
         return SavedBook(content_of(path), name)
 
+    def is_only_a_form(self, book: str) -> bool:
+        return [tab_of(name) for name in self._every if workbook_of(name) == book] == [form.NAME]
+
+    def is_open(self, sheet: str) -> bool:
+        return sheet in self._every
+
     def of_users(self) -> list[str]:
         """The sheets of the workbooks that are no pricing and no impact report."""
         ours = {workbook_of(name) for name in self.names if tab_of(name) in _OUR_SHEETS}
         return [name for name in self.names if workbook_of(name) not in ours]
+
+    def in_force(self, options: Options) -> SavedTariff | None:
+        """Read the current rates, if the options name an open sheet for them."""
+        place = options.current_rates or ""
+        return self.tariff(place) if is_sheet(place) else None
 
     def tariff(self, sheet: str) -> SavedTariff:
         """Read the tariff from the whole workbook if it is a tariff's, or else from this sheet."""

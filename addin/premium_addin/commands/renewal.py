@@ -1,14 +1,17 @@
 """Rate policies: a selected renewal table, rated by a tariff that is open."""
 
+from pathlib import Path
+
 from premium_addin.commands.open_sheets import Cells, OpenSheets, tab_of, workbook_of
 from premium_addin.quoting import files, impact, rating
 from premium_addin.reading.sources.sheet import Sheet, columns_of
 from premium_addin.reading.tables import vocabulary
 from premium_addin.reading.tables.table import Table
+from premium_addin.saved import recipes
 from premium_addin.saved.tariff import SHEETS, SavedTariff
 from premium_addin.sheets import renewal_form
+from premium_addin.sheets.form import Place
 from premium_addin.sheets.restating import indication
-from premium_addin.sheets.role_sheet import Place
 from premium_core import InputError
 
 _USUAL_DECIMALS = 3
@@ -33,6 +36,9 @@ def _first_form(selected: Cells, sheets: OpenSheets) -> bytes:
     if sheets.has(book := workbook_of(selected.place.sheet), *SHEETS):
         tariffs = [f"[{book}]{SHEETS[0]}"]
         renewals = [name for name in sheets.of_users() if vocabulary.names_renewals(tab_of(name))]
+        saved = recipes.of_book(sheets.book(book), Path())
+        priced_from = workbook_of(saved.source.sheet) if saved else ""
+        renewals = [name for name in renewals if workbook_of(name) == priced_from] or renewals
         if len(renewals) == 1:
             selected = sheets.cells(Place(renewals[0]))
         else:

@@ -4,10 +4,11 @@ import hashlib
 from collections.abc import Sequence
 
 from premium_addin import pricing
-from premium_addin.commands import first_role_sheet, forms
+from premium_addin.commands import first_role_sheet, forms, proposals
 from premium_addin.commands.open_sheets import Cells, OpenSheets
 from premium_addin.notes import RefusalWithSuggestion, checks_asked
-from premium_addin.options import Options
+from premium_addin.options import MODEL_NAMES, Options
+from premium_addin.options.models import KINDS
 from premium_addin.options.recipe import Source
 from premium_addin.portfolio.resolving import Resolver, Unanswered
 from premium_addin.portfolio.summary import consequences
@@ -19,9 +20,11 @@ from premium_addin.reading.mapping import ColumnMapping
 from premium_addin.reading.questions import Question
 from premium_addin.reading.tables.table import Table
 from premium_addin.sheets import role_sheet
-from premium_addin.sheets.role_sheet import Form, FormPrompts, OpenQuestion, Place
+from premium_addin.sheets.form import OpenQuestion, Place
+from premium_addin.sheets.role_sheet import NOT_USED, Form, FormPrompts
 from premium_core import InputError
 
+_FIRST_SETTINGS = {"fit": "credibility", "split_years": True}  # of a tariff
 _WHICH_DAY = (
     'On what day do the new rates start? Enter it beside "Effective", under the settings. Or enter '
     '1 beside "Ahead", which is half a year short for annual policies sold through next year.'
@@ -36,12 +39,17 @@ class _Unconfirmed(Exception):
 
 
 class Pricing:
-    """One press of a command that prices the selection."""
+    """One press of a command that prices the selection.
 
-    def __init__(self, model: str, sheets: OpenSheets) -> None:
-        self._model, self._sheets = model, sheets
+    Without a `model`, it is the command Price: the form names the model, and always opens first.
+    """
+
+    def __init__(self, model: str | None, sheets: OpenSheets) -> None:
+        self._is_guided, self._model, self._sheets = model is None, model or "", sheets
         self._data, self._listing = Place(), Place()
         self._reading: Reading | None = None  # once the data have been read
+        self._proposed: set[str] = set()  # the options that were filled in for the user
+        self._earlier: Form | None = None  # the form on which the command was pressed
 
     def run(self, selected: Cells, *, asks_anyway: bool = False) -> PricingResult | bytes:
         """Return the pricing's result, or a role sheet's workbook if the user must be asked."""
@@ -49,26 +57,42 @@ class Pricing:
             return self._of_first_role_sheet(*stored)
         if form := role_sheet.read(selected.rows):
             return self._of_form(form, asks_anyway)
-        self._data, options = selected.place, Options(self._model)
+        self._data = selected.place
+        table = inputs.table_of(
+            selected.rows, Options(self._model or "credibility"), first_row=selected.first_row
+        )
+        if self._is_guided:
+            return self._first_form(selected, table)
+        options = Options(self._model)
         if self._model == "tariff":
             # A tariff always opens the role sheet, where the user sees this choice of fit.
-            options = options.changed({"fit": "credibility"})
-        table = inputs.table_of(selected.rows, options, first_row=selected.first_row)
-        return self._resolve(
-            Inputs([table], None, _source_of(selected, None)),
-            options,
-            asks_anyway=asks_anyway,
-            is_first_press=True,
-        )
+            options = options.changed({"fit": _FIRST_SETTINGS["fit"]})
+        tables = Inputs([table], None, _source_of(selected, None))
+        return self._resolve(tables, options, asks_anyway=asks_anyway, is_first_press=True)
 
-    def _check_model(self, form: Form) -> None:
-        if form.model != self._model:
-            raise InputError(
-                "", f"This sheet is set up for the {form.model} model. Choose that one."
-            )
+    def _first_form(self, selected: Cells, table: Table) -> PricingResult | bytes:
+        """Propose the listing, the model and as many answers as can be, so that one form does."""
+        claims = proposals.listing(table, selected.place, self._sheets)
+        self._model, self._listing = proposals.model(table), claims.place if claims else Place()
+        plain = Options(self._model).changed(_FIRST_SETTINGS if self._model == "tariff" else {})
+        plain = plain.changed({"claims": claims and claims.place.sheet})
+        tables = inputs_of(selected, claims, plain)
+        proposed = proposals.roles(self._model, tables.tables[0], tables.listing)
+        try:
+            Resolver(tables, plain.changed(proposed)).resolve()
+        except Unanswered as asked:
+            for question in asked.questions:
+                proposed |= question.to_confirm
+        except InputError:
+            proposed = {}
+        self._proposed = set(proposed)
+        return self._resolve(tables, plain.changed(proposed), asks_anyway=True, is_first_press=True)
 
     def _of_first_role_sheet(self, form: Form, table: Table) -> PricingResult:
-        self._check_model(form)
+        self._model = self._model or form.model
+        if form.model != self._model:
+            reason = f"This sheet is set up for the {form.model} model. Choose that one."
+            raise InputError("", reason)
         options, table = forms.options_of(form, table, None)
         try:
             return pricing.run(Inputs([table]), options)
@@ -79,14 +103,15 @@ class Pricing:
             raise InputError("", self._in_words(refusal)) from None
 
     def _of_form(self, form: Form, asks_anyway: bool) -> PricingResult | bytes:
-        self._check_model(form)
+        self._model, self._earlier = self._model or MODEL_NAMES(form.model), form
+        form = forms.for_model(form, self._model)
         self._data, self._listing, plain = form.data, form.listing, Options(self._model)
         data = self._sheets.cells(form.data)
         claims = self._sheets.cells(form.listing) if form.listing.sheet else None
         (table,), listing, source = inputs_of(data, claims, plain)
         options, table = forms.options_of(form, table, listing)
-        is_new = form.listing != form.listing_shown
-        asks_anyway |= form.is_provisional
+        is_new = form.listing != form.listing_shown or self._model != self._earlier.model_shown
+        asks_anyway |= form.is_provisional and not self._is_guided
         return self._resolve(
             Inputs([table], listing, source),
             options,
@@ -110,7 +135,9 @@ class Pricing:
             return False
 
         try:
-            return pricing.run(tables, options, confirm=confirm)
+            return pricing.run(
+                tables, options, confirm=confirm, current=self._sheets.in_force(options)
+            )
         except _Unconfirmed as unconfirmed:
             return self._form(tables, options, unconfirmed.reading.mapping, unconfirmed.reading, [])
         except Unanswered as asked:
@@ -166,6 +193,7 @@ class Pricing:
                 tables.listing, mapping and mapping.listing, model, skipped, mapping
             )
         suggested = {name for one in questions if one.likely for name in one.likely.answers}
+        suggested |= self._proposed
         columns, listed = (forms.as_suggested(rows, suggested) for rows in (columns, listed))
         settled = forms.settled_options(mapping, options, skipped)
         form = Form(
@@ -177,27 +205,48 @@ class Pricing:
             forms.filled_settings(options),
             settled,
         )
+        self._keep_for_other_models(form)
         form.is_provisional = reading is None and any(
             row.basis == "guessed" for row in columns + listed
         )
 
         warnings = [refusal] if refusal else []
-        if guesses:
-            warnings.append(
-                f"Also guessed, under the settings: {', '.join(guess.text for guess in guesses)}."
-            )
+        guessed = [guess.text for guess in guesses]
+        guessed += [f"{options.as_at} as the as-at date"] if "as_at" in self._proposed else []
+        if guessed:
+            warnings.append(f"Also guessed, under the settings: {', '.join(guessed)}.")
         if reading:
             warnings += map(str, checks_asked(reading.portfolio.notes))
             warnings += [_WHICH_DAY] if _lacks_date(reading) else []
         prompts = FormPrompts(
-            questions=[*(OpenQuestion(text, {}) for text in warnings), *map(_on_form, questions)],
+            questions=[*(OpenQuestion(text, {}) for text in warnings), *map(on_form, questions)],
             figures=consequences(reading) if reading else [],
-            roles=list(dict.fromkeys(forms.role_labels(model, options.kind).values())),
+            roles={
+                name: list(dict.fromkeys(forms.role_labels(name, kind).values()))
+                for name, kind in KINDS.items()
+            },
             listed_roles=forms.listed_roles(model, columns),
-            settings=list(forms.settings(model).values()),
+            settings=[
+                one._replace(offered=self._sheets.names) if name == "current_rates" else one
+                for name, one in (forms.settings() | forms.settings(model)).items()
+            ],
             sheets=self._sheets.names,
         )
         return role_sheet.write(form, prompts)
+
+    def _keep_for_other_models(self, form: Form) -> None:
+        """Leave on the form the roles and settings that this model does not use."""
+        earlier, own = self._earlier, {one.label for one in forms.settings(form.model).values()}
+        first = forms.filled_settings(Options("tariff").changed(_FIRST_SETTINGS))
+        kept = earlier.settings if earlier else first
+        form.settings |= {label: cell for label, cell in kept.items() if label not in own}
+        roles = {row.heading: row.role for row in earlier.columns} if earlier else {}
+        form.columns = [
+            row._replace(role=roles[row.heading])
+            if row.role == NOT_USED and forms.is_foreign(roles.get(row.heading, ""), form.model)
+            else row
+            for row in form.columns
+        ]
 
 
 def inputs_of(data: Cells, claims: Cells | None, options: Options) -> Inputs:
@@ -229,7 +278,7 @@ def _suggests_listing(refusal: InputError) -> bool:
     return isinstance(refusal, RefusalWithSuggestion) and "claims" in refusal.suggestion.settings
 
 
-def _on_form(question: Question) -> OpenQuestion:
+def on_form(question: Question) -> OpenQuestion:
     if question.likely:
         return OpenQuestion(f"{question} Suggested below: {question.likely.meaning}.", {})
     return OpenQuestion(

@@ -22,6 +22,7 @@ class Option:
     roles: Mapping[Kind, str]  # if it names columns: the role sheet's label, by kind of data
     is_on_sheet: bool  # whether the role sheet has a cell for it among the settings
     needs_data: bool  # if not, it can also be tried on a model's built-in example
+    is_usual: bool  # whether the role sheet shows it unfolded
 
     @property
     def flag(self) -> str:
@@ -54,6 +55,7 @@ class Section:
         roles: Mapping[Kind, str] | None = None,
         on_sheet: bool | None = None,
         needs_data: bool | None = None,
+        usual: bool = False,
         default: Any = None,
     ) -> Any:
         """Declare an option of this section, as a field of `Options`."""
@@ -69,5 +71,6 @@ class Section:
             roles or {},
             is_on_sheet,
             needs_data,
+            usual,
         )
         return dataclasses.field(default=default or values.default, metadata={"option": option})

@@ -185,7 +185,7 @@ class Options:
         roles=_role("Valuation date", "experience", "amounts", "tariff", "listing"),
     )
     as_at: str | None = _DATES(
-        Date(), "The date of the data. Later cover, claims and valuations are left out."
+        Date(), "The date of the data. Later cover, claims and valuations are left out.", usual=True
     )
     date_order: str | None = _DATES(
         one_of("dmy", "mdy", "ymd"), "Whether 03/04/24 has the day, the month or the year first."
@@ -202,6 +202,7 @@ class Options:
         Number(bounds={"above": 0}),
         "Cap each claim, or each row's claims, and spread the excess over all.",
         models=_WITH_AMOUNTS,
+        usual=True,
     )
     repeated_weights: str | None = _ROWS(
         one_of("once", "add"),
@@ -218,13 +219,17 @@ class Options:
         Number(bounds={"above": -1}),
         "The claims' growth per period, as 0.05 or 5%. Default: none; for ebayes, fitted.",
         needs_data=False,
+        usual=True,
     )
     index: PairList = _YEARS(
         Pairs("PERIOD=LEVEL", example="2024=112"),
         "A period's price level, as 2024=112: for each period, and the next. May be repeated.",
+        usual=True,
     )
     effective: str | None = _YEARS(
-        Date(), "The day on which the new rates start. The trend then runs between dates."
+        Date(),
+        "The day on which the new rates start. The trend then runs between dates.",
+        usual=True,
     )
     ahead: float | None = _YEARS(
         Number("N"), "Without that day, how many periods after the last one to price. Default 1."
@@ -233,11 +238,13 @@ class Options:
         Pairs("PERIOD=SHARE", example="2024=70%"),
         "The share of a period's claims that is known, as 2024=70%. May be repeated.",
         models=_WITH_PREMIUMS,
+        usual=True,
     )
     past_change: PairList = _YEARS(
         Pairs("DATE=X", example="2024-07-01=8%"),
         "A past rate change, as 2024-07-01=8%, to put premiums at today's rates. May be repeated.",
         models=_WITH_PREMIUMS,
+        usual=True,
     )
     term: float | None = _YEARS(
         Number("MONTHS", bounds={"above": 0, "at_most": 120}),
@@ -257,6 +264,7 @@ class Options:
     collective: str | float | None = _CREDIBILITY(
         NumberOrWord(offered=buhlmann.COLLECTIVES.words),
         "The collective premium: credibility (default), exposure or a number.",
+        usual=True,
     )
     manual_rate: str | None = _CREDIBILITY(
         Column(),
@@ -298,17 +306,24 @@ class Options:
     alpha_high: float | None = _ROBUST(Number(), "The largest alpha.")
     beta_low: float | None = _ROBUST(Number(), "The smallest beta.")
     beta_high: float | None = _ROBUST(Number(), "The largest beta.")
+    prior_level: float | None = _ROBUST(
+        Number(bounds={"above": 0, "below": 1}),
+        "The confidence level of a class of priors that is fitted. Default 95%.",
+    )
     principle: str | None = _ROBUST(
-        Text("X", PRINCIPLES.words), "net (default), weighted, log, entropy or scale-invariant."
+        Text("X", PRINCIPLES.words),
+        "net (default), weighted, log, entropy or scale-invariant.",
+        usual=True,
     )
     loss: str | None = _ROBUST(
-        Text("X", LOSSES.words), "scale-invariant (default, the paper's) or squared."
+        Text("X", LOSSES.words), "scale-invariant (default, the paper's) or squared.", usual=True
     )
 
-    c: float | None = _EBAYES(Number(), "The prior's largest beta. Default 0.5.")
+    c: float | None = _EBAYES(Number(), "The prior's largest beta. Default 0.5.", usual=True)
     hyperprior: str | None = _EBAYES(
         Text("X", ("decreasing", "uniform", "increasing")),
         "1 or decreasing (default), 2 or uniform, 3 or increasing.",
+        usual=True,
     )
 
     years: str | float | None = _BONUS_MALUS(
@@ -316,15 +331,20 @@ class Options:
         "The time on risk: a column, or the years that each count covers. Default 1.",
         roles=_role("Time on risk", "counts"),
         on_sheet=True,
+        usual=True,
     )
     time_unit: str | None = _BONUS_MALUS(
         one_of("years", "months", "days"), "The unit of a column of time on risk.", needs_data=True
     )
     omega_i: str | float | None = _BONUS_MALUS(
-        NumberOrWord(offered=("fit",)), "The extra chance of 0 claims, or fit. Default 0."
+        NumberOrWord(offered=("fit",)),
+        "The extra chance of 0 claims, or fit. Default 0.",
+        usual=True,
     )
     omega_j: str | float | None = _BONUS_MALUS(
-        NumberOrWord(offered=("fit",)), "The extra chance of 1 claim, or fit. Default 0."
+        NumberOrWord(offered=("fit",)),
+        "The extra chance of 1 claim, or fit. Default 0.",
+        usual=True,
     )
     linex: float | None = _BONUS_MALUS(Number(), "LINEX's parameter. Default 0: quadratic loss.")
     estimator: str | None = _BONUS_MALUS(
@@ -334,7 +354,7 @@ class Options:
         Text("X", BASES.words), "relative (default), frequency or balanced."
     )
     base_premium: float | None = _BONUS_MALUS(
-        Number(bounds={"above": 0}), "What a relativity of 1 pays. Default 1000."
+        Number(bounds={"above": 0}), "What a relativity of 1 pays. Default 1000.", usual=True
     )
 
     factors: tuple[str, ...] = _TARIFF(
@@ -346,6 +366,7 @@ class Options:
     fit: str | None = _TARIFF(
         one_of(*FITS.words),
         "glm (default) believes every level in full. With credibility, thin ones lean on the rest.",
+        usual=True,
     )
     interactions: tuple[str, ...] = _TARIFF(
         ColumnList("A:B,C:D"),
@@ -380,8 +401,8 @@ class Options:
     current_rates: str | None = _TARIFF(
         Text("FILE"),
         "The tariff in force, to compare with: its workbook, or Factor, Level and Relativity.",
-        on_sheet=False,
         needs_data=True,
+        usual=True,
     )
     power: float | None = _TARIFF(
         Number(bounds={"at_least": 1, "at_most": 2}),

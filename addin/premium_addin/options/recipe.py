@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from premium_addin.options.declared import DECLARED, Options
+from premium_addin.options.values import PairList
 from premium_core import InputError
 
 VERSION = 1  # raise it when a key changes its meaning, and convert the older ones in `read`
-SHEET = "Recipe"  # of a workbook, with a line of the text in each row
 FILES = "claims", "current_rates"  # the options that name a file
 FIRST_LINE = "# A recipe for Premium. It repeats one pricing on new data."
 
@@ -33,6 +33,7 @@ class Source:
 class Recipe:
     options: Options
     source: Source
+    bands: PairList = ()  # those that Premium chose, which a workbook keeps for its update
 
     def text(self, folder: Path | None = None) -> str:
         """The recipe as TOML. Paths are relative to `folder`, so the files can move together."""

@@ -1,5 +1,7 @@
 """The dates of both tables, read in one way."""
 
+import datetime
+
 import numpy as np
 
 from premium_addin.options import Options
@@ -8,11 +10,20 @@ from premium_addin.reading.questions import Choice, Question
 from premium_addin.reading.tables.columns import Labels
 from premium_addin.timeline.axis import Timeline, last_days
 from premium_addin.timeline.dates import Calendar, day_number, shown_order, written_date
-from premium_addin.timeline.periods import YEAR, named_periods
+from premium_addin.timeline.periods import YEAR, Period, named_periods
 from premium_core import InputError
 from premium_core.arrays import Floats
 
 DATE_ROLES = "start", "end", "loss_date"
+
+DAYS_TO_REPORT = 14  # the claims of an export's last days are seldom in it yet
+
+
+def likely_as_at(latest: float, calendar: Calendar) -> str:
+    """The date to propose for data whose last claim is of this day: the month's end, if near."""
+    end = Period(calendar, calendar.month(latest), 1).last_day
+    is_near = end - latest <= DAYS_TO_REPORT and end <= datetime.date.today().toordinal()
+    return calendar.text(end if is_near else latest)
 
 
 class Dates:
@@ -26,6 +37,7 @@ class Dates:
         texts = dict.fromkeys(
             [*(text for labels in columns for text in labels.texts), options.as_at or ""]
         )
+        self._mapping = mapping
         self._written = {text: written_date(text) for text in texts}
         dates = list(filter(None, self._written.values()))
         self.calendar = Calendar.of_year(dates[0].year) if dates else Calendar()
@@ -48,6 +60,20 @@ class Dates:
     def of(self, labels: Labels) -> Floats:
         """Each row's day number, or NaN."""
         return np.array(list(map(self._day, labels.texts)), dtype=np.float64)[labels.codes]
+
+    def latest(self) -> float | None:
+        """The last day of loss or valuation in the data; or else the last start of cover."""
+        for roles in (("loss_date", "valued"), ("start",)):
+            days = [
+                day
+                for one in self._mapping.both
+                for role in one.roles(*roles)
+                for day in map(self._day, one.table.labels(one.fields[role]).texts)
+                if not np.isnan(day)
+            ]
+            if days:
+                return max(days)
+        return None
 
     def of_valuations(self, labels: Labels) -> Floats | None:
         """The day of each label, or None unless they are dates, months or quarters."""

@@ -26,7 +26,7 @@ def place_periods(portfolio: Portfolio, options: Options) -> Portfolio:
     exposures, period = portfolio.exposures, portfolio.exposures.period
     if period is None or not portfolio.mapping.keeps_periods_apart(options):
         # E-Bayes takes rows as periods, for a trend.
-        if options.needs_periods and (
+        if replace(options, split_years=False).needs_periods and (
             options.model != "ebayes" or options.index or options.effective
         ):
             raise InputError("", "restating the claims or the premiums needs a column of periods")

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 
 import premium_core as core
+from premium_addin.cells import scalars
+from premium_addin.cells.text import label_key
 from premium_addin.notes import Note, SuggestedSetting
 from premium_addin.options import Options
 from premium_addin.pricing.balance import balance_note
@@ -49,7 +51,10 @@ def price(given: PricingInput, chosen: Options) -> ModelResult:
     years, claims = np.array(cells).T
     relativities = []
     for name, policies, *omegas in zip(data.rows, data.values, *options.omegas(data), strict=True):
-        omega_i, omega_j = (None if omega == "fit" else float(omega) for omega in omegas)
+        omegas = given.typed_by_row("omegas").get((label_key(name),), omegas)
+        omega_i, omega_j = (
+            None if label_key(x) in ("fit", "") else scalars.number("omega", x) for x in omegas
+        )
         with with_risk_names([name]):
             fit = core.inflated_fit(
                 counts,

@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from premium_addin.cells import scalars
+from premium_addin.cells.text import label_key
 from premium_addin.notes import Check, Note, RefusalWithSuggestion, SuggestedSetting
 from premium_addin.options import Options
 from premium_addin.portfolio.views.observations import Observations
@@ -25,12 +27,19 @@ _LARGEST_FREQUENCY = 20  # a larger mean is taken for an amount
 # Frequency times weight is a count: on average this near a whole number, even if the frequency was
 # rounded. For amounts, the average distance is 0.25.
 _ROUNDING_OF_COUNTS = 0.15
+_MANUAL = "manual"  # as a workbook calls the collective
 
 
 def price(data: PricingInput, options: Options) -> ModelResult:
+    if options.collective == _MANUAL and data.provenance.earlier:
+        data, options = _with_typed_rates(data), replace(options, collective=None)
     # With the collective and both variances from elsewhere, one risk too gets credibility.
     has_collective = isinstance(options.collective, float) and options.between is not None
-    if data.observations.is_one_risk and not (has_collective or options.columns("manual_rate")):
+    if (
+        data.observations.is_one_risk
+        and not has_collective
+        and data.observations.manual_rates is None
+    ):
         return one_risk.price(data, options)
     settings = options.given("collective", "method", "within", "between")
     settings["method"] = METHODS(settings.get("method", "unbiased"))
@@ -63,6 +72,17 @@ def price(data: PricingInput, options: Options) -> ModelResult:
     )
     groups = [observations.groups[code] for code in fit.group.tolist()]
     return fit.columns() | {"Group": groups}, [*notes, structure, fit.note, balance], workbook
+
+
+def _with_typed_rates(data: PricingInput) -> PricingInput:
+    """Give each group the manual rate that was typed beside it in the earlier workbook."""
+    typed, rates = data.typed_by_row("manual_rates"), []
+    for group in data.observations.groups:
+        if (cells := typed.get((label_key(group),))) is None:
+            advice = "Type it in a spare row of the earlier workbook's Claims sheet."
+            raise InputError("", f'The new group "{group}" has no manual rate. {advice}')
+        rates.append(scalars.number(f'the manual rate of "{group}"', cells[0]))
+    return replace(data, figures=replace(data.observations, manual_rates=np.array(rates)))
 
 
 def _for_workbook(data: PricingInput) -> DataTable:

@@ -1,7 +1,8 @@
 """The input of a pricing: a user's data or a model's example, with notes and provenance."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from premium_addin.portfolio.views import Reading
 from premium_addin.portfolio.views.observations import Observations, Periods
 from premium_addin.portfolio.views.tariff import TariffData
 from premium_addin.pricing_data.data_table import MOTOR, DataTable, motor_example
+from premium_addin.pricing_data.earlier import Key
 from premium_addin.pricing_data.provenance import Provenance
 from premium_addin.reading.mapping import ColumnMapping
 
@@ -38,6 +40,11 @@ class PricingInput:
         assert isinstance(self.figures, Observations)
         return self.figures
 
+    def typed_by_row(self, name: str) -> Mapping[Key, list[Any]]:
+        """The cells of this name that were typed beside the groups of an earlier workbook."""
+        earlier = self.provenance.earlier
+        return earlier.typed.by_row.get(name, {}) if earlier else {}
+
     @property
     def tariff(self) -> TariffData:
         assert isinstance(self.figures, TariffData)
@@ -61,7 +68,7 @@ class PricingInput:
             columns=[line for one in mapping.both for line in _columns(one, bool(mapping.listing))],
             figures=consequences(reading),
             reconciliation=reading.portfolio.ledger,
-            recipe=recipe.text(),
+            recipe=recipe,
         )
         notes = reading.portfolio.notes
         if guesses := mapping.guesses():

@@ -43,6 +43,7 @@ def price(given: PricingInput, chosen: Options) -> ModelResult:
         METHODS(chosen.method or "prgm"),
         PRINCIPLES(chosen.principle or "net"),
         LOSSES(chosen.loss or "scale-invariant"),
+        chosen.prior_level or robust.Options.level,
     )
     if options.loss == "squared" and options.method != "prgm":
         raise InputError("method", f"must be prgm under squared loss, found {options.method}")
@@ -70,7 +71,7 @@ def _over_bounds(data: DataTable, options: robust.Options, notes: list[Note]) ->
     shape, priors = options.shape, options.priors
     if priors is None or shape is None:
         with _suggesting_a_prior(data):
-            fit = core.prior_fit(data.values, shape, weights=data.weights)
+            fit = core.prior_fit(data.values, shape, options.level, weights=data.weights)
         shape, priors = fit.shape, fit.priors
         fitted = f"shape {shape:.6g}, alpha {fit.alpha:.6g}"
         fitted += f", beta {fit.beta_low:.6g} to {fit.beta_high:.6g}"
@@ -87,7 +88,7 @@ def _over_bounds(data: DataTable, options: robust.Options, notes: list[Note]) ->
 def _over_fitting_priors(data: DataTable, options: robust.Options, notes: list[Note]) -> _Premiums:
     """Price under squared loss, over every prior that fits the data."""
     with _suggesting_a_prior(data):
-        fit = core.robust_portfolio(data.values, data.weights)
+        fit = core.robust_portfolio(data.values, data.weights, level=options.level)
     note = f"No prior was given, so the class is every prior that fits, at shape {fit.shape:.6g}."
     notes += [note, fit.note]
     loading = premium_factor(fit.shape, options.principle) / fit.shape

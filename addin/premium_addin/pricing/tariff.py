@@ -60,7 +60,7 @@ def price(data: PricingInput, options: Options) -> ModelResult:
         current = data.current.by_level(policies, next(iter(fits.values())), notes)
         columns["Current"] = current
 
-    def workbook(data: PricingInput, *, values_only: bool = False, **inputs: Any) -> bytes:
+    def workbook(data: PricingInput, *, values_only: bool = False) -> bytes:
         from premium_addin.sheets import tariff
 
         period, effect = periods.period if periods else None, data.tariff.cap_effect
@@ -76,7 +76,6 @@ def price(data: PricingInput, options: Options) -> ModelResult:
             past,
             current,
             (fitted, with_periods),
-            **inputs,
         )
         return tariff.build(shown, values_only=values_only)
 

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from premium_addin.notes import Note
+from premium_addin.options.recipe import Recipe
+from premium_addin.pricing_data.earlier import Earlier
 from premium_addin.pricing_data.reconciliation import Reconciliation
 
 
@@ -16,4 +18,5 @@ class Provenance:
     notes: Sequence[Note] = ()
     reconciliation: Reconciliation = field(default_factory=Reconciliation)
     figures: Sequence[tuple[str, str]] = ()  # what follows from those columns
-    recipe: str = ""
+    recipe: Recipe | None = None
+    earlier: Earlier | None = None  # the workbook that this one updates

@@ -38,6 +38,8 @@ class Question(Exception):
         self.blank = blank or {option: PLACEHOLDER}  # what a command shows for the user to fill in
         self.may_be_tried = may_be_tried  # whether running the checks on each choice may decide it
         self.other_columns: dict[str, list[Choice]] = {}  # those that no choice names, by heading
+        # An answer that a form may fill in for a person to confirm, but no script may rely on.
+        self.to_confirm: Mapping[str, Any] = {}
 
     @property
     def every_choice(self) -> list[Choice]:

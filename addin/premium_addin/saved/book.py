@@ -9,9 +9,12 @@ from typing import Any
 from xlsxwriter.utility import xl_cell_to_rowcol
 
 from premium_addin.cells.block import Rows
-from premium_addin.office.archive import open_archive
+from premium_addin.office.archive import open_archive, pack, unpack
+from premium_addin.office.writing import private_folder
 from premium_addin.reading.sources.files import content_of
+from premium_addin.reading.sources.inspection import UNCALCULATED
 from premium_addin.reading.sources.workbooks import is_workbook, read_workbook, sheet_names
+from premium_core import InputError
 
 # Each format's part with the defined names, and a pattern for a name and its address.
 _NAMES = {
@@ -19,6 +22,7 @@ _NAMES = {
     "content.xml": r'<table:named-range table:name="(\w+)"[^>]*cell-range-address="([^"]*)"',
 }
 _CELL = r"\$?[A-Z]{1,3}\$?\d+"
+_EMPTY_CELL = re.compile(rb'<c r="[^<>]*(/>|></c>)')  # IronCalc may read one as 0
 _ADDRESS = re.compile(rf"\$?'?(.+?)'?[!.]({_CELL})(?::.*?({_CELL}))?")
 
 
@@ -34,6 +38,31 @@ class SavedBook:
     def of_file(cls, path: Path) -> "SavedBook":
         """Open a file. One that is no workbook has no sheets."""
         return cls(content_of(path), path.name)
+
+    def calculated(self) -> "SavedBook":
+        """Calculate a pricing workbook again if the program that saved it kept no results."""
+        if "valid" not in self.names or self.cell("valid") not in ("", UNCALCULATED):
+            return self
+        import ironcalc
+
+        with private_folder() as folder:
+            parts = {name: _EMPTY_CELL.sub(b"", xml) for name, xml in unpack(self._content).items()}
+            (path := folder / "saved.xlsx").write_bytes(pack(parts))
+            try:
+                model = ironcalc.load_from_xlsx(str(path))
+            except ironcalc.WorkbookError:
+                advice = "Open it in a spreadsheet, and save it."
+                raise InputError(self.name, f"holds no results. {advice}") from None
+        model.evaluate()
+        book = SavedBook(self._content, self.name)
+        for place, sheet in enumerate(self.sheets):
+            _, height, _, width = model.get_sheet_dimensions(place)
+            cells = (
+                (model.get_cell_value(place, row + 1, column + 1) for column in range(width))
+                for row in range(height)
+            )
+            book._rows[sheet] = [["" if cell is None else cell for cell in row] for row in cells]
+        return book
 
     def rows(self, sheet: str) -> Rows:
         """A sheet's cells from A1, with "" for a blank. There are none if it is not there."""

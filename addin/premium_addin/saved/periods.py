@@ -35,7 +35,7 @@ class SavedPeriods:
         columns, settings = _columns(rows, name), _settings(rows, name)
 
         def figures(heading: str, **bounds: float) -> Floats:
-            cells = columns.get(heading, [0.0] * len(columns[sheet.NAME]))
+            cells = columns.get(heading, [""] * len(columns[sheet.NAME]))
             return np.array([_figure(f"{name}, {heading}", cell, **bounds) for cell in cells])
 
         def setting(key: str, **bounds: float) -> float | None:
@@ -92,17 +92,20 @@ class SavedPeriods:
                 else timeline.name_of(place)
             )
 
-        def pairs(figures: Floats, usual: float) -> list[tuple[str, str]]:
+        def pairs(figures: Floats, usual: float, spec: str) -> list[tuple[str, str]]:
             every = enumerate(figures.tolist())
-            return [(label(k), repr(x)) for k, x in every if x != usual and not math.isnan(x)]
+            return [
+                (label(k), spec.format(x)) for k, x in every if x != usual and not math.isnan(x)
+            ]
 
         return {
             "trend": found.trend,
-            "index": pairs(found.index, math.nan),
-            "developed": pairs(found.developed, 1),
+            "index": pairs(found.index, math.nan, "{:.15g}"),
+            "developed": pairs(100 * found.developed, 100, "{:.14g}%"),
             "effective": timeline.calendar.text(found.effective or 0) if is_dated else None,
             "ahead": found.ahead if is_ahead else None,
-        } | ({"term": found.term} if is_dated else {})
+            "term": None if found.term == Restatement.term else found.term,
+        }
 
 
 def _columns(rows: Rows, name: str) -> dict[str, list[Any]]:

@@ -149,7 +149,7 @@ def _rate_table(figures: Mapping[tuple[str, str], float], groups: frozenset[str]
 
 
 def _unordered(book: SavedBook) -> list[str]:
-    recipe = recipes.of_book(book, Path())
+    recipe = recipes.of_book(book, Path(), as_priced=True)
     bands = recipe.options.band if recipe else ()
     return [label_key(factor) for factor, cuts in bands if label_key(cuts) == NO_COLUMN]
 

@@ -54,7 +54,7 @@ def write(book: Book, final: FinalRates, minimum: float | None) -> None:
     page.sheet.repeat_rows(_TOP)
     sizes = [len(one) for one in rates.relativities.values()]
     starts = dict(zip(rates.relativities, itertools.accumulate([1, *sizes]), strict=False))
-    page.keep_together([*(_TOP + 1 + k for k in starts.values()), table.end])
+    page.keep_together([*(_TOP + 1 + k for k in starts.values()), table.end], last=len(columns))
     if rows:
         _calculator(page, rates, table, starts, number)
 

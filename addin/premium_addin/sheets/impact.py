@@ -58,7 +58,7 @@ def build(
             "The largest rises, then the largest falls",
             "By their change in percent.",
             impact.movers,
-        )
+        ).sheet.fit_to_pages(1, 1)
     page = _listing(book, "Policies", "Rated policies", " ".join(notes), policies or {})
     if impact:
         page.leave_out_of_print()
@@ -100,6 +100,7 @@ def _overview(book: Book, sizes: Segments, notes: Sequence[str]) -> None:
 
 def _by_factor(book: Book, factors: Sequence[Segments]) -> None:
     page = Page(book, "By factor", "The change by each factor's levels", "", _WIDTHS)
+    page.sheet.set_portrait()
     top, tops = 3, []
     for factor in factors:
         tops.append(top)

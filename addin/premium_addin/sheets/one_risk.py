@@ -3,7 +3,7 @@
 from premium_addin.pricing_data.data_table import DataTable
 from premium_addin.pricing_data.provenance import Provenance
 from premium_addin.pricing_data.restatement import History
-from premium_addin.sheets.audit import loadings
+from premium_addin.sheets.audit import changes, loadings
 from premium_addin.sheets.audit.addin import checksum
 from premium_addin.sheets.audit.checks import Setting
 from premium_addin.sheets.audit.template import Template, names_from
@@ -90,6 +90,9 @@ class _Template(Template):
         ]
         axes = Axis("Period No.", "0"), Axis("", options={"min": 0})
         draw(page, "J3", "Claims per unit of weight", axes, series, (page.pixels(9, 9), 300))
+
+    def compared(self) -> changes.Rows:
+        return changes.Rows({"Risk": self.data.rows}, "gross_premium", self.amount, weight="1")
 
     def _table(self, periods: Table) -> Table:
         def of_period(key: str) -> str:

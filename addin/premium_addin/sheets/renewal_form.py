@@ -1,21 +1,18 @@
-"""The form that the command Rate policies opens.
-
-Its sheet has the same name as the role sheet, because the hosts pass a sheet of that name whole.
-"""
+"""The form that the command Rate policies opens."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from premium_addin.cells.block import Rows
 from premium_addin.cells.text import first_filled, is_blank, label_text
-from premium_addin.sheets.role_sheet import NAME, Place
+from premium_addin.sheets.form import NAME, Place
 from premium_addin.sheets.xlsx import rules
 from premium_addin.sheets.xlsx.book import Book
 from premium_addin.sheets.xlsx.page import Page
 from premium_addin.sheets.xlsx.styles import GENERAL, PERCENT, TEXT
 from premium_core import InputError
 
-_TITLE, _HIDDEN, _MOST_OFFERED = "Rate policies", 5, 400
+TITLE, _HIDDEN, _MOST_OFFERED = "Rate policies", 5, 400
 _CHOICES = (  # each one's label, defined name and hint
     ("Policies", "data_sheet", "The sheet with a column for each rating factor"),
     ("Their cells", "data_cells", "One cell stands for the table around it."),
@@ -46,9 +43,9 @@ def label_of(option: str) -> str:
 
 def write(form: Form, sheets: Sequence[str], headings: Sequence[str]) -> bytes:
     """Return the form as a workbook. `sheets` and `headings` fill its drop-down lists."""
-    book = Book(_TITLE)
+    book = Book(TITLE)
     subtitle = "Fill in the yellow cells, and press Rate policies again. Keep both sheets open."
-    page = Page(book, NAME, _TITLE, subtitle, [20, 36, 60])
+    page = Page(book, NAME, TITLE, subtitle, [20, 36, 60])
     page.sheet.set_column(_HIDDEN, _HIDDEN + _MOST_OFFERED, None, None, {"hidden": True})
     chosen, offers = (*form.policies, form.tariff, form.current), (sheets, (), sheets, headings)
     lines = [
@@ -72,7 +69,7 @@ def write(form: Form, sheets: Sequence[str], headings: Sequence[str]) -> bytes:
 def read(cells: Rows) -> Form | None:
     """Read a filled form. Return None if these are not the cells of one."""
     left = first_filled(cells[0]) or 0
-    if cells[0][left] != _TITLE or len(cells[0]) < left + 2:
+    if cells[0][left] != TITLE or len(cells[0]) < left + 2:
         return None
     beside = {row[left]: None if is_blank(row[left + 1]) else row[left + 1] for row in cells}
     labels = [label for label, _, _ in _CHOICES]

@@ -25,13 +25,13 @@ class Menu:
         actions = {
             "NewFromTemplate": lambda: self._do("template", variant),
             "SelfTest": lambda: self._do("template", "self_test"),
+            "Price": lambda: self._do("guided", *self._selected_table()),
+            "Update": lambda: self._on_workbook("update"),
             "PriceSelection": lambda: self._do("price", variant, *self._selected_table()),
             "ChooseRoles": lambda: self._do("roles", variant, *self._selected_table()),
             "Backtest": lambda: self._do("backtest", *self._selected_table()),
             "RatePolicies": lambda: self._do("rate", *self._selected_table()),
-            "Refit": lambda: self._do(
-                "refit", self._document().Title, "\n".join(self._open_sheets())
-            ),
+            "Refit": lambda: self._on_workbook("refit"),
             "Simulate": lambda: self._simulate(variant),
             "ExplainError": self._explain_error,
             "RepairLinks": self._repair_links,
@@ -61,12 +61,13 @@ class Menu:
 
     def _do(self, command: str, *arguments: Any) -> None:
         """Run a command, supply any cells that it asks for, and open the workbook it writes."""
+        in_front = self._desktop.getCurrentComponent()
         try:
             kind, text = link.run_command(command, *arguments)
             while kind in ("fetch", "copy"):
                 (self._supply if kind == "fetch" else self._copy)(*text.split("\n"))
                 kind, text = link.run_command(command, *arguments)
-            if kind != "open":
+            if kind not in ("open", "replace"):
                 raise Refusal(text)
             # As a template it opens unsaved, so the user chooses where it lives.
             url, as_template = (
@@ -78,8 +79,13 @@ class Menu:
                 documents.bind_names(opened)
                 with documents.untracked_edits(opened):
                     opened.calculateAll()
+            if kind == "replace" and not in_front.hasLocation():
+                in_front.close(True)
         finally:
             link.run_command("tidy")
+
+    def _on_workbook(self, command: str) -> None:
+        self._do(command, self._document().Title, "\n".join(self._open_sheets()))
 
     def _document(self) -> Any:
         document = self._desktop.getCurrentComponent()

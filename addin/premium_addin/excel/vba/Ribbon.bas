@@ -5,6 +5,14 @@ Public Sub OnNewFromTemplate(control As IRibbonControl)
     Perform "template", control.Tag
 End Sub
 
+Public Sub OnPrice(control As IRibbonControl)
+    Perform "guided", ""
+End Sub
+
+Public Sub OnUpdate(control As IRibbonControl)
+    Perform "update", ""
+End Sub
+
 Public Sub OnPriceSelection(control As IRibbonControl)
     Perform "price", control.Tag
 End Sub
@@ -51,8 +59,8 @@ Private Sub Perform(ByVal action As String, ByVal choice As String)
     Application.StatusBar = "Premium is working..."
     Select Case action
         Case "template": Ask Array(action, choice)
-        Case "price", "roles", "backtest", "rate": AskAboutSelection action, choice
-        Case "refit": Refit
+        Case "guided", "price", "roles", "backtest", "rate": AskAboutSelection action, choice
+        Case "update", "refit": AskAboutWorkbook action
         Case "simulate": Ask Array(action, choice, SettingsCells(), SelectedClaims(choice))
         Case "explain": ExplainError
         Case "repair": RepairLinks
@@ -67,17 +75,24 @@ failed:
 End Sub
 
 Private Sub Ask(ByVal args As Variant)
-    Dim outcome As Variant, book As Workbook, wanted As Variant
+    Dim outcome As Variant, book As Workbook, inFront As Workbook, wanted As Variant
+    Set inFront = Application.ActiveWorkbook
     outcome = WaitFor(args)
     Do While outcome(0) = "fetch" Or outcome(0) = "copy"
         wanted = Split(outcome(1), vbLf)
         If outcome(0) = "fetch" Then Supply wanted Else Application.Workbooks(CStr(wanted(0))).SaveCopyAs wanted(1)
         outcome = WaitFor(args)
     Loop
-    If outcome(0) = "open" Then Set book = OpenAsTemplate(outcome(1))
+    If outcome(0) = "open" Or outcome(0) = "replace" Then Set book = OpenAsTemplate(outcome(1))
     Server.RunCommand Array("tidy")
     If book Is Nothing Then Refuse outcome(1)
     Repair book, True
+    If outcome(0) = "replace" Then CloseForm inFront
+End Sub
+
+' A workbook that was never saved has no path. One that the user saved is theirs to close.
+Private Sub CloseForm(ByVal form As Workbook)
+    If form.Path = "" Then form.Close SaveChanges:=False
 End Sub
 
 ' With alerts on, Excel interrupts a long command to say that it waits for "an OLE action".
@@ -108,11 +123,11 @@ Private Function OpenAsTemplate(ByVal path As String) As Workbook
     If OpenAsTemplate Is Nothing Then Refuse "Excel could not open the new workbook. " & failure
 End Function
 
-Private Sub Refit()
+Private Sub AskAboutWorkbook(ByVal action As String)
     Dim bookName As String
     bookName = OpenBook().Name
     Server.RunCommand Array("tidy")
-    Ask Array("refit", bookName, OpenSheetNames())
+    Ask Array(action, bookName, OpenSheetNames())
 End Sub
 
 Private Sub ExplainError()
@@ -170,7 +185,7 @@ Private Sub AskAboutSelection(ByVal action As String, ByVal model As String)
     sheetName = NameOf(block.Worksheet)
     place = block.Address(False, False)
     Server.RunCommand Array("tidy")
-    If action = "backtest" Or action = "rate" Then
+    If model = "" Then
         Ask Array(action, ValuesOf(table), sheetName, place, table.Row, OpenSheetNames())
     Else
         Ask Array(action, model, ValuesOf(table), sheetName, place, table.Row, OpenSheetNames())

@@ -9,6 +9,7 @@ from premium_addin.notes import Check, SuggestedSetting
 from premium_addin.options import NO_COLUMN, Options
 from premium_addin.portfolio.checks import failed
 from premium_addin.portfolio.checks.claims import first_groups
+from premium_addin.portfolio.dates import DAYS_TO_REPORT, likely_as_at
 from premium_addin.portfolio.model import SHARE_WORTH_CHECKING, Exposures, Portfolio
 from premium_addin.portfolio.repeats import ends_after_endorsements, rating_codes
 from premium_addin.reading.growth import UNKNOWN, Growth, growth_with_weight
@@ -27,7 +28,6 @@ _HIGHEST_SLOPE_OF_A_RATE = 0.3  # claims grow with a true exposure by a slope of
 _CLEARLY = 3  # standard errors
 _MOSTLY = 0.5
 _CLAIMS_MISSED = 7  # cover that should have had so many claims has none once in a thousand times
-_DAYS_TO_REPORT = 14  # the claims of an export's last days are seldom in it yet
 
 _ONCE = SuggestedSetting("To count it once", {"repeated_weights": "once"})
 
@@ -253,7 +253,7 @@ def cover_is_earned(portfolio: Portfolio, options: Options) -> None:
         # Rows with the same date and amount count as one claim.
         distinct_claims = len(np.unique(claims.loss_day + 1j * claims.totals))
         daily = distinct_claims / max(days_of_cover(first, last), 1)
-        may_be_unreported = dates.as_at is not None and dates.as_at - last <= _DAYS_TO_REPORT
+        may_be_unreported = dates.as_at is not None and dates.as_at - last <= DAYS_TO_REPORT
         if daily * days_of_cover(last + 1, np.inf) > _CLAIMS_MISSED and not may_be_unreported:
             why = f"Cover runs to {text(end.max())}, but the last claim is of {text(last)}."
         if daily * days_of_cover(0, first - 1) > _CLAIMS_MISSED:
@@ -268,4 +268,6 @@ def cover_is_earned(portfolio: Portfolio, options: Options) -> None:
         question = Question(
             "as_at", "At what date were the data taken?", why, choices, blank={"as_at": "DATE"}
         )
+        if claims.loss_day is not None:
+            question.to_confirm = {"as_at": likely_as_at(last, dates.calendar)}
         failed(question, notes, is_answered=dates.as_at is not None)

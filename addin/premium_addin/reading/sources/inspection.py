@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from premium_addin.reading.sources.sheet import require_size
 
 _CELL_ADDRESS = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})([0-9]{1,7})"(?![^>]*/>)')
+UNCALCULATED = "a formula that was never calculated"
 # An error, or a formula that was never calculated.
 _HIDDEN_FAULT = re.compile(
     rb'<c (?=[^>]*?\br="([A-Z]{1,3})([0-9]{1,7})")'
@@ -52,7 +53,7 @@ def inspect_xlsx(archive: zipfile.ZipFile, part: str) -> dict[tuple[int, int], s
             require_size(rows, columns)
         if b't="e"' in xml or b"</f>" in xml:
             for letters, number, error in _HIDDEN_FAULT.findall(xml):
-                fault = error.decode() or "a formula that was never calculated"
+                fault = error.decode() or UNCALCULATED
                 faults[int(number) - 1, _column(letters) - 1] = fault
     return faults
 

@@ -418,6 +418,15 @@ def names_outstanding(heading: str) -> bool:
     return mentions(heading, word_set(words))
 
 
+def names_incurred(heading: str) -> bool:
+    return mentions(heading, word_set("incurred aufwand schadenaufwand"))
+
+
+def names_recoveries(heading: str) -> bool:
+    words = "recovery recoveries recovered salvage subrogation regress recours recobros بازیافت"
+    return mentions(heading, word_set(words))
+
+
 def names_claims(heading: str) -> bool:
     """Whether it clearly refers to claims. "Value" and "Amount" do not."""
     return mentions(heading, _CLAIM | word_set("incurred paid severity pure burning aufwand"))

@@ -5,12 +5,11 @@ from typing import Any
 
 import premium_core
 from premium_addin.notes import facts, label_of
-from premium_addin.options import recipe
 from premium_addin.pricing_data.provenance import Provenance
 from premium_addin.sheets.xlsx.book import Book
 from premium_addin.sheets.xlsx.formulas import Formula
 from premium_addin.sheets.xlsx.page import Page
-from premium_addin.sheets.xlsx.styles import GENERAL, LABEL, TEXT, WHOLE
+from premium_addin.sheets.xlsx.styles import GENERAL, LABEL, WHOLE
 
 _AMOUNT, _DIGITS = "#,##0.00", 6
 
@@ -22,7 +21,7 @@ class About:
         subtitle = "A record of the pricing that wrote this workbook. Later edits do not change it."
         self._page = Page(book, "About", "About this workbook", subtitle, [36, 14, 18, 20, 20])
         self._page.sheet.set_portrait()
-        self._row = 3
+        self._row, self._tops = 3, [3]
 
     def fill(self, provenance: Provenance, settings: Mapping[str, Any], is_unchanged: str) -> None:
         """Write the record. The formula `is_unchanged` tells whether the data are as read."""
@@ -49,8 +48,10 @@ class About:
         for note in [*facts(provenance.notes), "The charts draw on a hidden sheet, Chart data."]:
             self._page.note((self._row, 1), "F", note, "prose")
             self._row += 1
+        self._page.keep_together([*self._tops, self._row])
 
     def _section(self, title: str) -> None:
+        self._tops.append(self._row + 1)
         self._page.text((self._row + 1, 1), title, "section")
         self._row += 2
 
@@ -61,6 +62,7 @@ class About:
 
     def _reconciliation(self, provenance: Provenance) -> None:
         page, row = self._page, self._row + 1
+        self._tops.append(row)
         columns = provenance.reconciliation.columns()
         page.put(
             (row, 1), [["Reconciliation", *columns]], [LABEL, *[GENERAL] * len(columns)], "heading"
@@ -73,13 +75,3 @@ class About:
         page.put((row + 1, 1), lines[:-1], numbers, "wrapped")
         page.put((row + len(lines), 1), lines[-1:], numbers, "answer")
         self._row = row + len(lines) + 1
-
-
-def add_recipe(book: Book, text: str) -> None:
-    """Add the Recipe sheet, with a line of `text` in each row."""
-    subtitle = (
-        "Every option of this pricing. Give this workbook as a recipe to repeat it on new data."
-    )
-    page = Page(book, recipe.SHEET, "Recipe", subtitle, [110])
-    page.put("B4", [[line] for line in text.splitlines()], TEXT, "code")
-    page.leave_out_of_print()

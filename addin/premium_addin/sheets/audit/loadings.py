@@ -1,7 +1,5 @@
 """The loadings' inputs, and formulas for the gross premium and its change from the current one."""
 
-from collections.abc import Mapping
-
 from premium_addin.sheets.audit.checks import Checks, Setting
 from premium_addin.sheets.xlsx import rules
 from premium_addin.sheets.xlsx.page import Page, Place
@@ -16,15 +14,8 @@ _SETTINGS = (
 )
 
 
-def settings(
-    checks: Checks,
-    page: Page,
-    place: Place,
-    span: int = 2,
-    given: Mapping[str, float] | None = None,
-) -> None:
-    filled = [one._replace(value=(given or {}).get(one.name, 0)) for one in _SETTINGS]
-    checks.settings(page, place, filled, span)
+def settings(checks: Checks, page: Page, place: Place, span: int = 2) -> None:
+    checks.settings(page, place, _SETTINGS, span)
     _check_total(checks)
 
 

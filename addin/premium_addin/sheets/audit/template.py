@@ -8,7 +8,9 @@ from premium_addin.notes import Check, Guess
 from premium_addin.pricing_data.data_table import DataTable
 from premium_addin.pricing_data.provenance import Provenance
 from premium_addin.pricing_data.reconciliation import BALANCE_TOLERANCE
-from premium_addin.sheets.audit.about import About, add_recipe
+from premium_addin.pricing_data.restatement import History
+from premium_addin.sheets.audit import carrying, changes, recipe
+from premium_addin.sheets.audit.about import About
 from premium_addin.sheets.audit.addin import AS_DELIVERED, AS_RESTATED, AddIn, checksum
 from premium_addin.sheets.audit.checks import Checks
 from premium_addin.sheets.audit.steps import Steps
@@ -21,6 +23,7 @@ from premium_addin.sheets.xlsx.formulas import (
     Grid,
     Ref,
     array,
+    down,
     label_at,
     literal,
     long_literal,
@@ -33,6 +36,7 @@ INPUT_HINT = (
     "Yellow cells are inputs. Type or paste values over them; spare ones are there to be used."
 )
 
+_UNDEVELOPED = '" No developed share is on the Periods sheet, so recent claims count as complete."'
 _LONGEST_STATUS = 420  # characters: three lines
 
 
@@ -49,10 +53,13 @@ class Template:
         self.figure = styles.figure_format(data.typical)
         self.wide = styles.amount_width(data.largest)
         self.names = styles.label_width(data.rows)
+        self.history_shown: History | None = None  # by a Periods sheet
         self.short_names = min(self.names, 26)  # which keeps the first chart in view
 
     def add_audit_sheets(self, workings: Sequence[float]) -> None:
         """Add the sheets from Steps to Chart data. `workings` are that sheet's widths, if any."""
+        earlier = self.data.provenance.earlier
+        self._changes = earlier and changes.add_page(self.book, earlier)
         self.steps = Steps(self.book, max(self.wide + 6, 18))
         subtitle = "The steps that have a row each. The Steps sheet gives their formulas in words."
         if workings:
@@ -62,8 +69,7 @@ class Template:
         self.checks = Checks(self.book)
         self.addin = AddIn(self.book, self.figure)
         self._about = About(self.book)
-        if self.data.provenance.recipe:
-            add_recipe(self.book, self.data.provenance.recipe)
+        self._recipe = self.data.provenance.recipe and recipe.add_page(self.book)
         self.charts = ChartData(self.book)
         for page in (self.checks.page, self.addin.page, self.addin.stored.page):
             page.leave_out_of_print()
@@ -133,6 +139,15 @@ class Template:
         cell = verdict.address.partition("!")[2]
         page.restyle_where(verdict, f'LEFT({cell},6)="Agrees"', font_color=styles.GREEN)
         page.restyle_where(verdict, f'LEFT({cell},7)="Differs"', font_color=styles.RED, bold=True)
+        saved, history = self.data.provenance.recipe, self.history_shown
+        if (
+            saved
+            and saved.options.as_at
+            and history
+            and history.has_periods
+            and self.book.sheet_of("period_developed")
+        ):
+            warning += f'&IF(COUNTIF(period_developed,1)<COUNT(period_developed),"",{_UNDEVELOPED})'
         if warnings := warnings_in(self.data.provenance, cautions):
             kept = self.addin.stored.text("What the pricing warned of", warnings)
             warning += f'&IF(as_delivered," "&{kept},"")'
@@ -141,8 +156,27 @@ class Template:
 
     def finish(self, settings: Mapping[str, Any]) -> bytes:
         self.checks.finish()
-        self._about.fill(self.data.provenance, settings, "as_delivered")
+        provenance, history = self.data.provenance, self.history_shown
+        self._about.fill(provenance, settings, "as_delivered")
+        if provenance.recipe and self._recipe:
+            names = carrying.OPTIONS[provenance.recipe.options.model]
+            live = {k: sheet for k, name in names.items() if (sheet := self.book.sheet_of(name))}
+            if history and history.has_periods:
+                live |= dict.fromkeys(carrying.ON_PERIODS, "Periods")
+            recipe.fill(self._recipe, provenance.recipe, live)
+        if provenance.earlier and self._changes:
+            labels = {"period_name": down(history.labels)} if history else {}
+            carrying.write(self.book, provenance.earlier.typed, labels)
+            changes.fill(self._changes, provenance.earlier, self.compared())
         return self.book.finish()
+
+    def compared(self) -> changes.Rows:
+        """Return the rows that the Changes sheet sets against last time's."""
+        raise NotImplementedError
+
+    def premiums_by_row(self, heading: str, weights: str) -> changes.Rows:
+        premium, weight = "INDEX(gross_premiums,@no)", f"INDEX({weights},@no)"
+        return changes.Rows({heading: self.data.rows}, premium, self.amount, weight=weight)
 
 
 def balance_warning(why: str) -> str:

@@ -44,7 +44,7 @@ def fill(page: Page, classes: Classes) -> None:
         return f"INDEX({rates['relativity']},{row})"
 
     columns = [
-        Column("factor", "Factor", names, TEXT),
+        Column("factor", "Factor", names, TEXT, name="policy_factors"),
         Column(
             "level",
             "Level",

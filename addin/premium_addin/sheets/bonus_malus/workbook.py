@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
+from premium_addin.cells.text import label_text
 from premium_addin.pricing_data.data_table import DataTable
-from premium_addin.sheets.audit import loadings
+from premium_addin.sheets.audit import changes, loadings
 from premium_addin.sheets.audit.checks import Setting
 from premium_addin.sheets.audit.template import INPUT_HINT, Template
 from premium_addin.sheets.bonus_malus import by_policy, calculation, fit, scale
@@ -163,6 +164,22 @@ class _Template(Template):
         check = Call("RELATIVE_PREMIUM", claims, years, *inflated, 0, estimator, basis)
         spans = Span("J6", "P"), Span("B6", "H")
         self.show_status(page, spans, (check, tables[0]), f"{warning}&{calculation.LINEX_CAUTION}")
+
+    def compared(self) -> changes.Rows:
+        """Compare the first table. Its total is the mean over the policies, after one year."""
+        years, claims = (
+            [label_text(cell) for row in self.book.constants(name) for cell in row]
+            for name in ("table_years", "table_claims")
+        )
+        labels = {"Years": [t for t in years for _ in claims], "Claims": claims * len(years)}
+        row, column = f"1+INT((@no-1)/{len(claims)})", f"1+MOD(@no-1,{len(claims)})"
+        policies = f"SUMIF(claim_counts,INDEX(table_claims,1,{column}),INDEX(policies,0,car_type))"
+        return changes.Rows(
+            labels,
+            f"INDEX(gross_premiums,{row},{column})",
+            styles.amount_format(1000),
+            weight=f"IF(INDEX(table_years,{row})=1,{policies},0)",
+        )
 
     def _axes(self) -> tuple[Ref, Ref]:
         """Write the first table's claims and years, which are inputs that the others repeat."""

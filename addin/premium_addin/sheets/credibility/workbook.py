@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from premium_addin.pricing_data.data_table import DataTable
-from premium_addin.sheets.audit import loadings
+from premium_addin.sheets.audit import changes, loadings
 from premium_addin.sheets.audit.addin import PerRowResult, checksum
 from premium_addin.sheets.audit.checks import Setting
 from premium_addin.sheets.audit.first_page import FirstPage
@@ -161,6 +161,9 @@ class _Template(Template):
             f"{warning}&{trend_warning}&{balance}",
         )
         self._charts(table)
+
+    def compared(self) -> changes.Rows:
+        return self.premiums_by_row("Group", "own_exposure")
 
     def _periods(self, as_read: Experience) -> str:
         """Fill the sheets that restate the data, and return a formula for their warning."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from premium_addin.pricing_data.data_table import DataTable
-from premium_addin.sheets.audit import loadings
+from premium_addin.sheets.audit import changes, loadings
 from premium_addin.sheets.audit.addin import checksum
 from premium_addin.sheets.audit.checks import Setting
 from premium_addin.sheets.audit.template import (
@@ -200,6 +200,9 @@ class _Template(Template):
         spans = Span("B11", "I"), Span("B12", "I")
         self.show_status(page, spans, (check, table["premium"]), f"{warning}&{balance}")
         self._charts(table, own if counts is None else None)
+
+    def compared(self) -> changes.Rows:
+        return self.premiums_by_row("Risk", "claim_count")
 
     def _periods(self, lines: Lines) -> Ref:
         """Fill the Periods sheet, and return the chosen risk's claims at the index's prices."""

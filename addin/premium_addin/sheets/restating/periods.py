@@ -106,6 +106,7 @@ class Periods:
         self, template: Template, history: History, weight: str = "", *, develops: bool = True
     ):
         self._template, self._history = template, history
+        template.history_shown = history
         self._weight = weight or _heading_of_weight(history)
         self._develops, largest = develops, float(np.abs(history.claims).max())
         self.total = WHOLE if largest > _LARGEST_WITH_DECIMALS else styles.amount_format(largest)

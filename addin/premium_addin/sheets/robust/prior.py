@@ -38,6 +38,7 @@ def fill(
     counts: Ref | None,
     shape: float | None,
     priors: PriorClass | None,
+    confidence: float,
     unpooled: DataTable | None,
 ) -> tuple[list[Ref], PerRowResult]:
     """Fill the Prior sheet, and return two things that the other sheets use.
@@ -66,7 +67,7 @@ def fill(
         Setting(
             "Level of the fitted interval",
             "fit_level",
-            0.95,
+            confidence,
             rules.SHARE,
             "For beta, with alpha and the shape held.",
             "0%",
@@ -94,8 +95,10 @@ def fill(
             _RANGES, call, (claims.height + 1, 6), {"Level": level}
         )
     else:
-        fit = _stored_fit(template, unpooled, shape, inputs)
-        ranges = template.addin.stored.add_rows(_RANGES, _ranges(unpooled), {"Level": level})
+        fit = _stored_fit(template, unpooled, shape, confidence, inputs)
+        ranges = template.addin.stored.add_rows(
+            _RANGES, _ranges(unpooled, confidence), {"Level": level}
+        )
 
     page.put(
         "B10",
@@ -140,12 +143,16 @@ def fill(
 
 
 def _stored_fit(
-    template: Template, data: DataTable, shape: float | None, inputs: Mapping[str, Ref]
+    template: Template,
+    data: DataTable,
+    shape: float | None,
+    level: float,
+    inputs: Mapping[str, Ref],
 ) -> AddInResult:
     """Fit the prior here and store it, since a pooled workbook lacks the single claims."""
     rows: Grid
     try:
-        fit = prior_fit(data.values, shape, weights=data.weights)
+        fit = prior_fit(data.values, shape, level, weights=data.weights)
         names = "Shape", "Alpha", "Beta", "Beta low", "Beta high", "Log likelihood", "Note"
         rows = [[name, figure] for name, figure in zip(names, vars(fit).values(), strict=True)]
     except InputError as refusal:
@@ -155,10 +162,10 @@ def _stored_fit(
     )
 
 
-def _ranges(data: DataTable) -> Grid:
+def _ranges(data: DataTable, level: float) -> Grid:
     """Return each risk's lowest and highest premium over the priors that fit, or blanks."""
     try:
-        fit = robust_portfolio(data.values, data.weights)
+        fit = robust_portfolio(data.values, data.weights, level=level)
     except InputError:  # the fit of the prior says why
         return [["", ""]]
     return list(map(list, zip(fit.lower.tolist(), fit.upper.tolist(), strict=True)))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from premium_addin.pricing_data.data_table import DataTable
-from premium_addin.sheets.audit import loadings
+from premium_addin.sheets.audit import changes, loadings
 from premium_addin.sheets.audit.addin import checksum
 from premium_addin.sheets.audit.checks import Setting
 from premium_addin.sheets.audit.first_page import FirstPage
@@ -58,6 +58,7 @@ class Options:
     method: str = "prgm"
     principle: str = "net"
     loss: str = "scale-invariant"
+    level: float = 0.95  # of a fitted class
 
 
 # The paper's prior, alpha 2 and beta 1, is at the centre of this class.
@@ -135,6 +136,9 @@ class _Template(Template):
         row = "INDEX({},risk,0)"
         formula = grids.where_filled(row.format(claims), restated.known(row))
         own = grids.argument(self.book, "chosen_claims", formula, figures[:1], (1, claims.width))
+        own = own._replace(
+            cells=lambda read: [values.cells(read)[int(self.book.constants("risk")[0][0]) - 1]]
+        )
         rule = rules.number_in("ROWS(claims)", numbers)
         method, principle, _, loss = self.checks.settings_across(
             self.premiums,
@@ -168,7 +172,7 @@ class _Template(Template):
             one = Call("ROBUST_PREMIUM", claims.rows(0, 1), 3, 1, 3, 1, 1)
             self.addin.example("One risk's premium, under a class that is typed in", one)
         (shape, *bounds, warning), fitting = prior.fill(
-            self, self.prior, values, counts, options.shape, options.priors, unpooled
+            self, self.prior, values, counts, options.shape, options.priors, options.level, unpooled
         )
         calculation.factor(self.steps)
 
@@ -223,6 +227,9 @@ class _Template(Template):
             (check, workings["checked"]),
             f"{warning}&{lacking}&{trend.warning()}&{balance}",
         )
+
+    def compared(self) -> changes.Rows:
+        return self.premiums_by_row("Risk", "claim_count")
 
     def _data(self) -> tuple[Ref, Lines]:
         """Fill the data sheets, and return the risks' numbers and the claims."""

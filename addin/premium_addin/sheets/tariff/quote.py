@@ -27,6 +27,7 @@ def calculator(template: Template, page: Page, rating: Rating, rates: Table) -> 
     steps, amount, count = template.steps, template.amount, table.height
     chosen = count - len(rating.policies.interactions)
     page.name_cells("quote", table["level"].rows(0, chosen))
+    page.name_cells("quote_factors", table["factor"])
     steps.section("The quote, worked for the first factor")
     steps.add(
         "Base premium",
@@ -65,7 +66,7 @@ def calculator(template: Template, page: Page, rating: Rating, rates: Table) -> 
 
     top = table.end + 1
     page.text((top, 1), "Loadings", "section")
-    loadings.settings(template.checks, page, (top + 1, 1), 1, rating.loadings)
+    loadings.settings(template.checks, page, (top + 1, 1), 1)
     page.label((top + 4, 1), "Current premium", 1)
     current = page.inputs((top + 4, 2), [[""]], "current_premium", rules.POSITIVE, amount)
     page.figures(

@@ -1,8 +1,7 @@
 """All that a tariff's workbook shows, and the figures that its sheets share."""
 
 import contextlib
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -50,9 +49,6 @@ class Rating:
     past: PastPeriods | None = None
     current: Floats | None = None  # the figures of the tariff in force, for each row of ours
     with_periods: tuple[Policies, dict[str, Tariff]] | None = None  # as they were fitted
-    # The inputs that a refit carries over from the earlier workbook.
-    overrides: Mapping[tuple[str, str], float] = field(default_factory=dict)
-    loadings: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def first(self) -> Tariff:
@@ -140,15 +136,12 @@ class Rating:
         return DataTable(rows, ["Mean"], means[:, None], sizes, self.provenance, self.is_example)
 
     def selections(self) -> list[float | str]:
-        """Return the selections: each held relativity, and any that were carried over."""
+        """Return each level's held relativity, or a blank."""
         held, rows = (
             self.policies.model.fixed,
             zip(self.first.factor, self.first.level, strict=True),
         )
-        return [
-            held.get(factor, {}).get(level) or self.overrides.get((factor, label_text(level)), "")
-            for factor, level in rows
-        ]
+        return [held.get(factor, {}).get(level, "") for factor, level in rows]
 
     def cautions(self) -> list[str]:
         """Return the warnings for the status line.

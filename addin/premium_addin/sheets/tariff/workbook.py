@@ -6,6 +6,7 @@ import numpy as np
 
 from premium_addin.pricing_data.data_table import motor_example
 from premium_addin.pricing_data.reconciliation import BALANCE_TOLERANCE
+from premium_addin.sheets.audit import changes
 from premium_addin.sheets.audit.template import Template
 from premium_addin.sheets.restating import indication, trend
 from premium_addin.sheets.restating.periods import IS_RESTATED, LATEST_BASE, Periods, Source
@@ -114,6 +115,21 @@ class _Template(Template):
         )
         charts.by_factor(self, self.chart_page, self.rating, rates, fit)
         evidence.fill(self.evidence, self.rating)
+
+    def compared(self) -> changes.Rows:
+        expenses = "fixed_expense*INDEX(level_weight,1)"
+        fitted, selected = (
+            f"({total}+{expenses})/(1-commission-profit)"
+            for total in ("total_fitted", "total_premium")
+        )
+        return changes.Rows(
+            {"Factor": self.rating.first.factor, "Level": self.data.rows},
+            "INDEX(relativities,@no)",
+            RATE,
+            "INDEX(indicated,@no)",
+            totals=(fitted, selected),
+            total_number=self.rating.total_format,
+        )
 
     def _periods(self, fit: Table) -> str:
         """Define `base_factor` and `restated_total`, which follow any Periods sheet.

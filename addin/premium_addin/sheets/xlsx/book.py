@@ -49,6 +49,7 @@ class Book:
         self._must_be_blank: list[Ref] = []
         self._waiting: list[tuple[Ref, Callable[[Grid], None]]] = []
         self._columns_aside = 0
+        self._constants: dict[tuple[str, tuple[int, ...]], tuple[Grid, list[Any]]] = {}
 
     def add_sheet(self, name: str) -> Any:
         self._contents.sheets.append(name)
@@ -91,9 +92,24 @@ class Book:
             self._contents.derived.append((ref, content))
         else:
             self._contents.constants.append((ref, content))
+            self._constants[ref.sheet, ref.bounds] = content, formats
             self._write_values(ref, content, formats)
             return
         self._pending.append((ref, content, formats))
+
+    def sheet_of(self, name: str) -> str | None:
+        return ref.sheet if (ref := self._contents.names.get(name)) else None
+
+    def constants(self, name: str) -> Grid:
+        """The constants that have a defined name. There are none if it is not theirs."""
+        ref = self._contents.names.get(name)
+        return self._constants.get((ref.sheet, ref.bounds), ([], []))[0] if ref else []
+
+    def overwrite(self, name: str, grid: Grid) -> None:
+        ref = self._contents.names[name]
+        place, written = (ref.sheet, ref.bounds), self._contents.constants
+        written[:] = [pair for pair in written if (pair[0].sheet, pair[0].bounds) != place]
+        self.write(ref, grid, self._constants[place][1])
 
     def aside(self, content: Formula | Call, size: tuple[int, int] = (1, 1)) -> Ref:
         """Cells that are worked out but not written, so no formula on a sheet may use them."""

@@ -54,6 +54,7 @@ class Page:
     def __init__(self, book: Book, name: str, title: str, subtitle: str, widths: Sequence[float]):
         self.book, self.name, self._widths = book, name, [2.0, *widths]
         self.sheet = book.add_sheet(name)
+        self._heights: dict[int, float] = {}  # in pixels, of the rows that were given room
         for column, width in enumerate(self._widths):
             self.sheet.set_column(column, column, width)
         self.sheet.hide_gridlines(2)
@@ -93,6 +94,9 @@ class Page:
         formats = [self.book.format(*style) for style in zip(looks, numbers, strict=True)]
         self.book.write(ref, content, formats)
         return self.name_cells(name, ref) if name else ref
+
+    def cell(self, place: Place) -> Ref:
+        return Ref(self.name, *position(place))
 
     def name_cells(self, name: str, ref: Ref) -> Ref:
         self.book.define(named := replace(ref, name=name))
@@ -136,7 +140,9 @@ class Page:
         return max(math.ceil(len(text) / sum(self._widths[left : right + 1])), 1)
 
     def make_room(self, row: int, lines: int) -> None:
-        self.sheet.set_row(row, min(15 * lines + 2, _TALLEST_ROW))
+        points = min(15 * lines + 2, _TALLEST_ROW)
+        self.sheet.set_row(row, points)
+        self._heights[row] = points * 4 / 3
 
     def fit_rows(self, ref: Ref) -> None:
         """Fit the rows' heights to their text, which Calc does not do for a formula's result."""
@@ -234,10 +240,11 @@ class Page:
             self.sheet.print_area(0, 0, tops[-1], last)
         width, height = _PRINTED if self.sheet.orientation else _PRINTED[::-1]
         shrinking = max((self.pixels(0, last or len(self._widths)) + beside) / width, 1)
-        rows_per_page, breaks = height * shrinking / ROW_PIXELS - _ROWS_OF_HEADINGS, [0]
+        room, breaks = height * shrinking - _ROWS_OF_HEADINGS * ROW_PIXELS, [0]
         self.sheet.fit_to_pages(1, 0)
         for top, end in itertools.pairwise(tops):
-            if end - breaks[-1] > rows_per_page and top != tops[0]:
+            taller = (x - ROW_PIXELS for row, x in self._heights.items() if breaks[-1] <= row < end)
+            if (end - breaks[-1]) * ROW_PIXELS + sum(taller) > room and top != tops[0]:
                 breaks.append(top)
         self.sheet.set_h_pagebreaks(breaks[1:])
 
