@@ -68,7 +68,7 @@ OPTIONS_INTRODUCTION = """\
 <!-- Written by docs/write_reference.py. Edit the declarations, not this page. -->
 
 Each option is a flag of `premium price`, a key of [a recipe](portfolios.md#recipes) without its two
-dashes, and a role or a setting on [the role sheet](templates.md#the-role-sheet).
+dashes, and a role or a setting on [the form](first-pricing.md#the-form).
 [Real portfolios](portfolios.md) explains how they are used."""
 
 
