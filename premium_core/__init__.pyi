@@ -20,7 +20,8 @@ from .counts.relativities import (
     inflated_credibility,
     relative_premium,
 )
-from .counts.scales import BonusMalusScale, bms_rules, bms_scale
+from .counts.robust import RobustRelativity, robust_relativity
+from .counts.scales import BonusMalusPath, BonusMalusScale, bms_path, bms_rules, bms_scale
 from .credibility.buhlmann import BuhlmannStraub, buhlmann_straub
 from .credibility.conjugate import BayesCredibility, bayes_credibility
 from .credibility.fluctuation import full_credibility, partial_credibility
@@ -47,6 +48,7 @@ __version__: str
 __all__ = [
     "Backtest",
     "BayesCredibility",
+    "BonusMalusPath",
     "BonusMalusScale",
     "BuhlmannStraub",
     "ClaimsDiagnostics",
@@ -66,6 +68,7 @@ __all__ = [
     "PriorFit",
     "RegressionCredibility",
     "RobustPortfolio",
+    "RobustRelativity",
     "RobustSummary",
     "Sensitivity",
     "SensitivityStudy",
@@ -75,6 +78,7 @@ __all__ = [
     "backtest",
     "bayes_credibility",
     "bayes_premium",
+    "bms_path",
     "bms_rules",
     "bms_scale",
     "buhlmann_straub",
@@ -103,6 +107,7 @@ __all__ = [
     "robust_portfolio",
     "robust_predict",
     "robust_premium",
+    "robust_relativity",
     "robust_summary",
     "tariff_fit",
     "trend_claims",

@@ -134,7 +134,7 @@ def inflated_fit(
     """
     check_inflation(omega_i or 0.0, omega_j or 0.0, i, j)
     table = read_table(counts, policies, open_ended, years)
-    return _fit(table, _likelihood(table, int(i), int(j)), Restriction((omega_i, omega_j)))
+    return _fit(table, likelihood_of(table, int(i), int(j)), Restriction((omega_i, omega_j)))
 
 
 @guarded
@@ -185,7 +185,7 @@ def count_models(
     check_inflation(0.0, 0.0, i, j)
     i, j = int(i), int(j)
     table = read_table(counts, policies, open_ended, years)
-    likelihood = _likelihood(table, i, j)
+    likelihood = likelihood_of(table, i, j)
     restrictions = {
         "Poisson": Restriction((0.0, 0.0), poisson=True),
         "Negative binomial": Restriction((0.0, 0.0)),
@@ -196,7 +196,7 @@ def count_models(
     return CountModels({name: _fit(table, likelihood, held) for name, held in restrictions.items()})
 
 
-def _likelihood(table: CountTable, i: int, j: int) -> Likelihood:
+def likelihood_of(table: CountTable, i: int, j: int) -> Likelihood:
     return Likelihood(table, i, j) if table.has_one_span else TimedLikelihood(table, i, j)
 
 

@@ -7,6 +7,7 @@ dimensions. It is scanned on a grid, and climbed from each of its highest peaks.
 import functools
 import itertools
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,7 +25,7 @@ SMALLEST_ORDINARY_SHARE = 1e-9
 
 # A simpler model wins unless the log likelihood gains this much.
 _LEAST_GAIN = 1e-6
-_DISPERSIONS = math.log1p(1 / POISSON_SHAPE), math.log1p(1 / SMALLEST_SHAPE)
+DISPERSIONS = math.log1p(1 / POISSON_SHAPE), math.log1p(1 / SMALLEST_SHAPE)
 
 
 @dataclass(frozen=True)
@@ -90,6 +91,10 @@ class Likelihood:
         assert best is not None
         return best
 
+    def surface(self, restriction: Restriction) -> Callable[[Floats], Floats]:
+        """The log likelihood of the points of the search, with both ω held."""
+        return lambda points: self.total * self._height(restriction, points)
+
     @functools.cached_property
     def _grid(self) -> tuple[Floats, Floats]:
         means = np.linspace(*self.means, 121)
@@ -106,7 +111,7 @@ class Likelihood:
         return np.asarray(self._profile(self._summarise(points), restriction)[0])
 
     def _bounds(self, restriction: Restriction) -> list[tuple[float, float]]:
-        return [self.means, (_DISPERSIONS[0],) * 2 if restriction.poisson else _DISPERSIONS]
+        return [self.means, (DISPERSIONS[0],) * 2 if restriction.poisson else DISPERSIONS]
 
     def _local_maxima(self, restriction: Restriction) -> Floats:
         height = functools.partial(self._height, restriction)
@@ -118,7 +123,7 @@ class Likelihood:
 
     def _maximum_at(self, point: Floats, height: float, omega_i: float, omega_j: float) -> Maximum:
         log_mean, dispersion = map(float, point)
-        shape = POISSON_SHAPE if dispersion <= _DISPERSIONS[0] else 1 / math.expm1(dispersion)
+        shape = POISSON_SHAPE if dispersion <= DISPERSIONS[0] else 1 / math.expm1(dispersion)
         rate = shape * self.span / math.exp(log_mean)
         model = InflatedModel(shape, rate, float(omega_i), float(omega_j), *self.points)
         on_boundary = not self.means[0] + 1 < log_mean < self.means[1] - 1

@@ -1,6 +1,7 @@
 """Bonus-malus scales: their rules, and the relativities that suit them in the long run."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,24 +14,23 @@ from premium_core.checks import (
     InputError,
     finite,
     guarded,
+    non_negative,
     number,
     refuse_where,
     whole_number,
     whole_numbers,
 )
+from premium_core.counts.transitions import MAX_LEVELS, Transitions
 from premium_core.results import Tabular
 
-MAX_LEVELS = 200
+_MOST_YEARS = 200
 _TOP = Choices("malus", "top")
 _MATRIX_CELLS_AT_ONCE = 500_000
 # Each node of the integral over frequencies costs a stationary distribution.
 _MOST_NODES = 20_000
 # With a smaller variance of the drivers' levels, all are on one level and no line can be fitted.
 _LEAST_SPREAD = 1e-20
-# Floors that keep every move possible, so that the elimination never divides by 0.
-_LEAST_FREQUENCY = 1e-100
-_LEAST_CHANCE = 1e-150
-# A smaller share may come from those floors alone, so its level gets no relativity.
+# A smaller share may come from the floors on the chances alone, so its level gets no relativity.
 _LEAST_SHARE = 1e-80
 
 
@@ -75,7 +75,26 @@ class BonusMalusScale(Tabular):
         }
 
 
-def bms_rules(levels: int, bonus: int, malus: float | str) -> Integers:
+@dataclass(frozen=True, eq=False)
+class BonusMalusPath(Tabular):
+    """The mean premium of a group of new drivers, year by year, from `bms_path`.
+
+    Attributes
+    ----------
+    year : ndarray
+        The years since they began, from 0.
+    premium : ndarray
+        Their mean premium in that year.
+    """
+
+    year: Integers
+    premium: Floats
+
+    def columns(self) -> dict[str, Any]:
+        return {"Year": self.year, "Premium": self.premium}
+
+
+def bms_rules(levels: int, bonus: int, malus: ArrayLike) -> Integers:
     """Build the transition rules of a bonus-malus scale.
 
     Parameters
@@ -84,9 +103,9 @@ def bms_rules(levels: int, bonus: int, malus: float | str) -> Integers:
         The number of levels, from 2 to 200. Level 0 is the best.
     bonus : int
         How many levels a driver goes down after a year without a claim.
-    malus : int or "top"
+    malus : int, "top" or array_like
         How many levels a driver goes up for each claim. With "top", any claim leads to the worst
-        level.
+        level. A list gives the levels for one claim, for two, and so on; its last is for more too.
 
     Returns
     -------
@@ -102,15 +121,30 @@ def bms_rules(levels: int, bonus: int, malus: float | str) -> Integers:
     """
     top = whole_number("levels", levels, at_least=2, at_most=MAX_LEVELS) - 1
     down = whole_number("bonus", bonus, at_least=1)
-    to_top = isinstance(malus, str) and _TOP(malus)
-    up = top if to_top else min(whole_number("malus", malus, at_least=1), top)
-    moves = up * np.arange(math.ceil(top / up) + 1)
+    if np.ndim(malus):
+        steps = whole_numbers("malus", malus)
+        if steps.ndim > 1 or not 0 < len(steps) < MAX_LEVELS:
+            raise InputError("malus", f"must be one number, or a list of up to {MAX_LEVELS - 1}")
+        rule = "must not be less than the malus for one claim fewer"
+        refuse_where("malus", np.diff(steps, prepend=0) < 0, rule, steps)
+        moves = np.append(0, np.minimum(steps, top)).astype(np.intp)
+    else:
+        to_top = isinstance(malus, str) and _TOP(malus)
+        up = top if to_top else min(whole_number("malus", malus, at_least=1), top)
+        moves = up * np.arange(math.ceil(top / up) + 1)
     moves[0] = -down
     return np.asarray(np.clip(np.arange(top + 1)[:, None] + moves, 0, top))
 
 
 @guarded
-def bms_scale(rules: ArrayLike, shape: float, rate: float) -> BonusMalusScale:
+def bms_scale(
+    rules: ArrayLike,
+    shape: float,
+    rate: float,
+    *,
+    second_rules: ArrayLike | None = None,
+    second_share: float | None = None,
+) -> BonusMalusScale:
     """Find where drivers settle on a bonus-malus scale, and what each level should pay.
 
     Each driver's claims are Poisson, with a frequency that varies between drivers as a gamma
@@ -123,6 +157,11 @@ def bms_scale(rules: ArrayLike, shape: float, rate: float) -> BonusMalusScale:
         as `bms_rules` gives it. The last column means "or more".
     shape, rate : float
         The gamma parameters of the yearly claim frequency, whose mean is shape / rate.
+    second_rules : array_like, optional
+        The rules for a second kind of claim, such as bodily injury. A year with both kinds takes
+        the worse of the two levels.
+    second_share : float, optional
+        The probability that a claim is of the second kind.
 
     Returns
     -------
@@ -138,20 +177,16 @@ def bms_scale(rules: ArrayLike, shape: float, rate: float) -> BonusMalusScale:
     >>> scale.relativity.round(2).tolist()
     [0.8, 1.23, 1.28, 1.33, 1.4, 1.46]
     """
-    table = _read_rules(rules)
-    shape = number("shape", shape, above=0)
-    mean = finite(shape / number("rate", rate, above=0), above=0)
-    lasting = _lasting_levels(table)
-    closed = np.searchsorted(lasting, table[lasting])
+    transitions = Transitions.read(rules, second_rules, second_share)
+    lasting = transitions.lasting_levels()
+    closed = transitions.within(lasting)
+    share, risk = np.zeros((2, transitions.levels))
+    for frequency, relative, weight in _drivers(shape, rate, closed):
+        stationary = closed.stationary(frequency)
+        share[lasting] += weight @ stationary
+        risk[lasting] += (weight * relative) @ stationary
 
-    relative, weight = _gamma_nodes(shape, mean, len(lasting))
-    step = max(1, _MATRIX_CELLS_AT_ONCE // len(lasting) ** 2)
-    chunks = (mean * relative[start : start + step] for start in range(0, len(relative), step))
-    stationary = np.concatenate([_stationary(closed, frequencies) for frequencies in chunks])
-    share, risk = np.zeros((2, len(table)))
-    share[lasting], risk[lasting] = weight @ stationary, (weight * relative) @ stationary
-
-    level = np.arange(len(table))
+    level = np.arange(transitions.levels)
     from_centre = level - finite(share) @ level
     spread = share @ from_centre**2
     slope = (risk - share) @ from_centre / spread if spread > _LEAST_SPREAD else 0.0
@@ -159,27 +194,81 @@ def bms_scale(rules: ArrayLike, shape: float, rate: float) -> BonusMalusScale:
     return BonusMalusScale(level, share, relativity, finite(1 + slope * from_centre))
 
 
-def _read_rules(rules: ArrayLike) -> Integers:
-    table = whole_numbers("rules", rules)
-    if table.ndim != 2 or min(table.shape) < 2:
-        raise InputError("rules", "needs a row for each level and a column for each claim count")
-    if max(table.shape) > MAX_LEVELS:
-        raise InputError("rules", f"must have at most {MAX_LEVELS} levels and claim counts")
-    refuse_where("rules", table >= len(table), f"must be a level from 0 to {len(table) - 1}", table)
-    return table.astype(np.intp)
+@guarded
+def bms_path(
+    rules: ArrayLike,
+    premiums: ArrayLike,
+    start: int,
+    shape: float,
+    rate: float,
+    years: int = 30,
+    *,
+    second_rules: ArrayLike | None = None,
+    second_share: float | None = None,
+) -> BonusMalusPath:
+    """Follow the mean premium of drivers who all enter a bonus-malus scale at one level.
+
+    Parameters
+    ----------
+    rules : array_like
+        Next year's level, as in `bms_scale`.
+    premiums : array_like
+        What each level pays.
+    start : int
+        The level at which every driver begins.
+    shape, rate : float
+        The gamma parameters of the yearly claim frequency.
+    years : int, default 30
+        The last year of the path, at most 200.
+    second_rules : array_like, optional
+        The rules for a second kind of claim, as in `bms_scale`.
+    second_share : float, optional
+        The probability that a claim is of the second kind.
+
+    Returns
+    -------
+    BonusMalusPath
+        The mean premium in each year from 0.
+
+    Examples
+    --------
+    >>> import premium_core as core
+    >>> rules = core.bms_rules(3, bonus=1, malus="top")
+    >>> path = core.bms_path(rules, [60, 80, 100], start=2, shape=2, rate=20, years=3)
+    >>> path.premium.round(1).tolist()
+    [100.0, 81.9, 65.3, 65.3]
+    """
+    transitions = Transitions.read(rules, second_rules, second_share)
+    levels = transitions.levels
+    paid = non_negative("premiums", premiums)
+    if paid.shape != (levels,):
+        rule = f"must be a list with a premium for each of the {levels} levels, found {paid.size}"
+        raise InputError("premiums", rule)
+    first = whole_number("start", start, at_most=levels - 1)
+    last = whole_number("years", years, at_most=_MOST_YEARS)
+
+    path = np.zeros(last + 1)
+    for frequency, _, weight in _drivers(shape, rate, transitions):
+        moves = transitions.matrices(frequency)
+        expected = np.repeat(paid[:, None], len(frequency), axis=1)
+        for year in range(last + 1):
+            path[year] += expected[first] @ weight
+            expected = np.einsum("ijn,jn->in", moves, expected)
+    path[0] = paid[first]  # without the weights' rounding
+    return BonusMalusPath(np.arange(last + 1), finite(path))
 
 
-def _lasting_levels(table: Integers) -> Integers:
-    """The levels that can be reached from everywhere: the chain's one closed class."""
-    reach = np.eye(len(table))
-    reach[np.arange(len(table))[:, None], table] = 1
-    for _ in range(len(table).bit_length()):
-        reach = np.minimum(reach @ reach, 1)
-    lasting = np.flatnonzero(reach.all(axis=0))
-    if not lasting.size:
-        rule = "have no single stationary distribution: where drivers end depends on their start"
-        raise InputError("rules", rule)
-    return lasting
+def _drivers(
+    shape: float, rate: float, transitions: Transitions
+) -> Iterator[tuple[Floats, Floats, Floats]]:
+    """Claim frequencies, their ratios to the mean, and their probabilities, in batches."""
+    shape = number("shape", shape, above=0)
+    mean = finite(shape / number("rate", rate, above=0), above=0)
+    relative, weight = _gamma_nodes(shape, mean, transitions.levels)
+    step = max(1, _MATRIX_CELLS_AT_ONCE // max(transitions.levels**2, transitions.table.shape[1]))
+    for start in range(0, len(relative), step):
+        batch = slice(start, start + step)
+        yield mean * relative[batch], relative[batch], weight[batch]
 
 
 def _gamma_nodes(shape: float, mean: float, levels: int) -> tuple[Floats, Floats]:
@@ -200,31 +289,3 @@ def _gamma_nodes(shape: float, mean: float, levels: int) -> tuple[Floats, Floats
     v = u - stretch + math.exp(bend)
     weight = np.exp(-shape * (np.expm1(v) - v)) * (1 + stretch)
     return np.exp(v), weight / weight.sum()
-
-
-def _stationary(table: Integers, frequencies: Floats) -> Floats:
-    """The stationary law for each frequency, by Grassmann–Taksar–Heyman elimination.
-
-    It never subtracts, so that even a tiny share keeps its digits.
-    """
-    from scipy.special import gammainc, gammaln
-
-    levels, columns = table.shape
-    theta, claims = np.maximum(frequencies, _LEAST_FREQUENCY), np.arange(columns)[:, None]
-    chance = np.exp(claims * np.log(theta) - theta - gammaln(claims + 1))
-    chance[-1] = gammainc(columns - 1, theta)
-    moves = np.zeros((levels, levels, len(theta)))
-    for count in range(columns):
-        moves[np.arange(levels), table[:, count]] += np.maximum(chance[count], _LEAST_CHANCE)
-
-    leaving = np.ones((levels, len(theta)))
-    for k in range(levels - 1, 0, -1):
-        leaving[k] = np.maximum(moves[k, :k].sum(axis=0), 1e-300)
-        for target in np.flatnonzero(moves[k, :k].any(axis=1)):
-            moves[:k, target] += moves[:k, k] * (moves[k, target] / leaving[k])
-    law = np.zeros((levels, len(theta)))
-    law[0] = 1
-    for k in range(1, levels):
-        law[k] = (law[:k] * moves[:k, k]).sum(axis=0) / leaving[k]
-        law /= law.sum(axis=0)
-    return law.T

@@ -104,30 +104,36 @@ class CountTable:
 
 
 def read_table(
-    counts: ArrayLike, policies: ArrayLike | None, open_ended: bool, years: ArrayLike
+    counts: ArrayLike,
+    policies: ArrayLike | None,
+    open_ended: bool,
+    years: ArrayLike,
+    names: tuple[str, str] = ("counts", "years"),
 ) -> CountTable:
-    claims = np.atleast_1d(whole_numbers("counts", counts))
-    refuse_where("counts", claims > MAX_COUNT, f"must be at most {MAX_COUNT:,}", claims)
+    """`names` are the caller's names for `counts` and `years`."""
+    name, years_name = names
+    claims = np.atleast_1d(whole_numbers(name, counts))
+    refuse_where(name, claims > MAX_COUNT, f"must be at most {MAX_COUNT:,}", claims)
     weights = np.ones_like(claims) if policies is None else non_negative("policies", policies)
     weights = np.atleast_1d(weights)
     if claims.ndim > 1 or weights.shape != claims.shape:
         raise InputError("policies", "must be a list with one number for each count")
-    spans = _read_spans(years, claims, weights)
+    spans = _read_spans(years_name, years, claims, weights)
     at_risk = spans > 0  # a policy that never was says nothing of the frequency
     table = CountTable.pooled(claims[at_risk], spans[at_risk], weights[at_risk], open_ended)
     if not finite(table.policies)[table.counts > 0].any():
-        raise InputError("counts", "has no policy with a claim, so there is nothing to fit")
+        raise InputError(name, "has no policy with a claim, so there is nothing to fit")
     if open_ended and not table.policies[table.counts < table.counts[-1]].any():
-        raise InputError("counts", "has all its policies in the open class")
+        raise InputError(name, "has all its policies in the open class")
     return table
 
 
-def _read_spans(years: ArrayLike, claims: Floats, policies: Floats) -> Floats:
-    if as_floats("years", years).ndim == 0:
-        return np.full_like(claims, number("years", years, above=0))
-    spans = non_negative("years", years)
+def _read_spans(name: str, years: ArrayLike, claims: Floats, policies: Floats) -> Floats:
+    if as_floats(name, years).ndim == 0:
+        return np.full_like(claims, number(name, years, above=0))
+    spans = non_negative(name, years)
     if spans.shape != claims.shape:
-        raise InputError("years", "must be one number, or a list with one for each count")
+        raise InputError(name, "must be one number, or a list with one for each count")
     impossible = (spans == 0) & (claims > 0) & (policies > 0)
-    refuse_where("years", impossible, "must be above 0 where there are claims", spans)
+    refuse_where(name, impossible, "must be above 0 where there are claims", spans)
     return spans

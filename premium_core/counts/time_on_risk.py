@@ -8,6 +8,7 @@ finish it on the exact table.
 
 import itertools
 import math
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -33,6 +34,10 @@ class TimedLikelihood(Likelihood):
         super().__init__(table.at_mean_span(), i, j)
         tables = table.coarse(_COARSE_SPANS), table.coarse(_FINE_SPANS), table
         self._by_table = [_TableLikelihood(rows, self.points, self.span) for rows in tables]
+
+    def surface(self, restriction: Restriction) -> Callable[[Floats], Floats]:
+        """On the coarse table: a difference of two heights is near enough, and far quicker."""
+        return lambda points: self.total * self._by_table[0].height(points, restriction)
 
     def _search(self, restriction: Restriction) -> Maximum:
         free = restriction.omegas.count(None)

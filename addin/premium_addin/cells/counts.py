@@ -105,7 +105,7 @@ def fit_table(
             is_open = counts.open_class.ravel()[used]
             start = claims[used][is_open].min()
             misplaced = np.where(is_open, claims[used] > start, claims[used] >= start)
-            refuse_where("counts", misplaced, "overlaps the open class", claims[used])
+            refuse_where(counts.argument, misplaced, "overlaps the open class", claims[used])
         return method(claims[used], open_ended=open_ended, **options)
 
 
@@ -116,6 +116,6 @@ def _figure_for_each_count(counts: Block, other: Block) -> Floats:
         raise InputError(name, rule)
     with counts.located(as_line=True), other.located(as_line=True):
         unclassed = np.isnan(claims) & ~np.isnan(figures) & (figures != 0)
-        refuse_where("counts", unclassed, f"is blank, but has {name}")
+        refuse_where(counts.argument, unclassed, f"is blank, but has {name}")
         refuse_where(name, np.isnan(figures) & ~np.isnan(claims), "is blank; enter 0 for none")
     return figures

@@ -42,7 +42,7 @@ _FORMS = {
 }
 _OPEN_CLASS = re.compile(
     r"(?:>=|≥) ?(?P<a>\d+)|(?P<b>\d+) ?(?:\+|(?:or|and|&) (?:more|over|above)"
-    r"|(?:و|یا) ?(?:بیشتر|بالاتر))"
+    r"|(?:و|یا) ?(?:بیشتر|بالاتر)|به ?بالا)"
     r"|(?:>|more than|over|بیشتر از|بیش از) ?(?P<above>\d+)"
 )
 _POSITIVE_GROUP = 4  # of _SIGNED; its other groups match (1), -1 and 1-

@@ -21,14 +21,13 @@ from premium_addin.functions.amounts import (
     ROBUST_SUMMARY,
 )
 from premium_addin.functions.counts import (
-    BMS_RULES,
-    BMS_SCALE,
     COUNT_MODELS,
     FREQ_SEV_PREMIUM,
     INFLATED_CREDIBILITY,
     INFLATED_FIT,
     INFLATED_PMF,
     RELATIVE_PREMIUM,
+    ROBUST_RELATIVITY,
 )
 from premium_addin.functions.credibility import (
     BAYES_CREDIBILITY,
@@ -49,12 +48,14 @@ from premium_addin.functions.preparation import (
     TREND_CLAIMS,
     TREND_FIT,
 )
+from premium_addin.functions.scales import BMS_PATH, BMS_RULES, BMS_SCALE
 from premium_addin.functions.support import PREMIUM_ERRORS, PREMIUM_VERSION
 from premium_addin.functions.tariffs import TARIFF_FIT, TARIFF_PREMIUM
 
 __all__ = [
     "BAYES_CREDIBILITY",
     "BAYES_PREMIUM",
+    "BMS_PATH",
     "BMS_RULES",
     "BMS_SCALE",
     "BS_ANOVA",
@@ -88,6 +89,7 @@ __all__ = [
     "ROBUST_PORTFOLIO",
     "ROBUST_PREDICT",
     "ROBUST_PREMIUM",
+    "ROBUST_RELATIVITY",
     "ROBUST_SUMMARY",
     "TARIFF_FIT",
     "TARIFF_PREMIUM",

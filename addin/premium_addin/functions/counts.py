@@ -7,7 +7,7 @@ import numpy as np
 import premium_core as core
 from premium_addin.cells.block import Block
 from premium_addin.cells.counts import classes, elementwise, fit_table, numbers, spans
-from premium_addin.cells.results import Result, grid, listing, table
+from premium_addin.cells.results import Result, listing, table
 from premium_addin.cells.scalars import number, whole_number, word, word_or_number
 from premium_addin.functions.arguments import Column, Entry
 from premium_addin.functions.declaration import Example, Family, ReadAs, Sample
@@ -247,40 +247,46 @@ def FREQ_SEV_PREMIUM(
     return elementwise(price, counts, total, years, blank_year_zero=True)
 
 
-@declare(Example((6, 1, 2), 4.0, cell=(1, 3)))
-def BMS_RULES(
-    levels: Annotated[int, ReadAs(whole_number, "How many levels the scale has.")],
-    bonus: Annotated[int, ReadAs(whole_number, "Levels down after a claim-free year.")],
-    malus: Annotated[
-        str | float,
-        ReadAs(
-            word_or_number,
-            'Levels up for each claim, or "top" if any claim leads to the worst level.',
-        ),
-    ],
-) -> Result:
-    """The rules of a bonus-malus scale: next year's level, with a row for each level from 0 (the
-    best) and a column for each number of claims from 0. The last column means "or more"."""
-    return grid(core.bms_rules(levels, bonus, malus).astype(np.float64))
+_ENDS = Choices("item", "prgm", "lower", "upper")
 
 
-@declare(Example((Sample("top_rules"), 0.889, 6.0312, "Relativity"), 0.5467401552))
-def BMS_SCALE(
-    rules: Annotated[
-        Block,
+@declare(Example((1, 1, *TYPE_1, "upper"), 3.64653353))
+def ROBUST_RELATIVITY(
+    counts: Counts,
+    years: Years,
+    classes: Classes,
+    policies: Annotated[Block, ReadAs(numbers, "How many policies had each number of claims.")],
+    item: Annotated[
+        str,
         ReadAs(
-            numbers,
-            "Next year's level: a row per level, a column per number of claims, as BMS_RULES "
-            "gives it.",
+            word, '"lower" or "upper" for an end of the range, or "prgm" (default), its midpoint.'
         ),
-    ],
-    shape: Shape,
-    rate: Rate,
-    item: Column = None,
+    ] = "prgm",
+    level: Annotated[
+        float,
+        ReadAs(number, "The confidence with which the other priors are rejected. Default 0.95."),
+    ] = 0.95,
+    omega_i: OmegaI = 0.0,
+    omega_j: OmegaJ = 0.0,
 ) -> Result:
-    """Each bonus-malus level's long-run share of drivers and Norberg relativity, under the
-    Poisson-gamma model without inflated counts. A table: Level, Share, Relativity, Linear
-    relativity."""
-    with rules.located():
-        scale = core.bms_scale(rules.trimmed(), shape, rate)
-    return table(scale.columns(), item, may_be_blank={"Relativity"}, note=scale.note)
+    """A driver's Bayes relativity, or an end of its range, over all the priors that fit the
+    portfolio's table of claim counts."""
+    end = _ENDS(item)
+
+    def price(counts: Floats, years: Floats) -> Floats:
+        def for_table(claims: Floats, policies: Floats, open_ended: bool, **_: float) -> Floats:
+            found = core.robust_relativity(
+                counts,
+                years,
+                claims,
+                policies,
+                open_ended=open_ended,
+                level=level,
+                omega_i=omega_i,
+                omega_j=omega_j,
+            )
+            return {"prgm": found.prgm, "lower": found.lower, "upper": found.upper}[end]
+
+        return fit_table(for_table, classes, policies, 1.0)
+
+    return elementwise(price, counts, years, blank_year_zero=True)

@@ -35,6 +35,7 @@ def sample_ranges() -> dict[str, list[list[Any]]]:
             ["Age", "A", 1.0],
             ["Age", "B", 1.5],
         ],
+        "level_premiums": [[50.0 + 10 * level] for level in range(6)],
         "top_rules": [[float(max(level - 1, 0)), 5.0] for level in range(6)],
     }
 

@@ -78,7 +78,7 @@ FACTOR = "0.000"
 PRECISE = "0.0000"
 RATE = "[<10]0.0000;[<10000]#,##0.00;#,##0"  # relativities, under a base premium
 PERCENT = "0.0%"
-TICKS = "[<1000]General;[<1000000]#,##0;0.0E+00"
+TICKS = '[<1000]General;[<1000000]#,##0;#,##0.0,," M"'
 P_VALUE = "[<0.0001]0.0E+00;0.0000"
 # Negative numbers must fall in the first section: in a later one, Calc drops their sign.
 FIGURE = "[<1000]0.00000;[<1000000]#,##0.00;0.00000E+00"
