@@ -15,6 +15,12 @@ _MATERIAL_EXCESS = 0.1
 _STANDARD_ERRORS = 2  # gamma claims then draw the warning in up to about 3% of portfolios
 _ROUNDING = 1e-6  # claims this close to their risk's mean, relatively, have no scatter to judge
 
+# With the other two cautions, this must fit in the 255 characters that a cell is given.
+HEAVY_TAIL = (
+    "The claims have a heavier tail than the gamma law, so a large claim can raise its risk's "
+    "premium and range too far. Cap large claims, or use Bühlmann–Straub."
+)
+
 
 def has_heavy_tail(averages: Floats, sizes: Floats, risk: Integers, shape: float) -> bool:
     """Is Pearson's sum both materially and significantly ahead of the deviance?

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from premium_core.amounts.heavy_tails import has_heavy_tail
+from premium_core.amounts.heavy_tails import HEAVY_TAIL, has_heavy_tail
 from premium_core.amounts.marginal import (
     FEW_RISKS,
     LARGEST,
@@ -25,12 +25,6 @@ _ALPHAS = 129  # along each side of the class's edge
 _RISKS_AT_ONCE = 2000
 _SETTLED = 1e-6  # the next of Newton's steps would be about its square
 _AT_A_TIP = 1e-9  # with no more log likelihood to spare, an alpha has a single beta
-
-# With the other two cautions, this must fit in the 255 characters that a cell is given.
-HEAVY_TAIL = (
-    "The claims have a heavier tail than the gamma law, so a large claim can raise its risk's "
-    "premium and range too far. Cap large claims, or use Bühlmann–Straub."
-)
 
 
 @dataclass(frozen=True, eq=False)

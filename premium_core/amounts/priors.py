@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from premium_core.amounts.heavy_tails import HEAVY_TAIL, has_heavy_tail
 from premium_core.amounts.history import read_claims
 from premium_core.amounts.marginal import FEW_RISKS, LARGEST, NEARLY_INFINITE, MarginalLikelihood
 from premium_core.amounts.prior_class import PriorClass
@@ -142,7 +143,8 @@ def prior_fit(
     if amounts.ndim < 2 or len(amounts) < 2:
         raise InputError("claims", "needs two risks or more, one in each row")
     refuse_where("claims", amounts == 0, "must be above 0 to fit a gamma likelihood", amounts)
-    portfolio = MarginalLikelihood(amounts[sizes > 0], sizes[sizes > 0], np.nonzero(sizes)[0])
+    observed = amounts[sizes > 0], sizes[sizes > 0], np.nonzero(sizes)[0]
+    portfolio = MarginalLikelihood(*observed)
     if shape is not None:
         shape = number("shape", shape, above=0)
     elif portfolio.observations == len(amounts):
@@ -161,6 +163,8 @@ def prior_fit(
         notes.append("Alpha is at most 1, so the prior has no mean.")
     if len(amounts) < FEW_RISKS:
         notes.append(f"With {len(amounts)} risks, alpha is poorly known.")
+    if shape is None and has_heavy_tail(*observed, nu):
+        notes.append(HEAVY_TAIL)
     height = finite(float(portfolio.log_likelihood(nu, alpha, beta))) - portfolio.log_amounts
     beta, low, high = (finite(portfolio.unit * figure, above=0) for figure in (beta, low, high))
     return PriorFit(nu, alpha, beta, low, high, height, " ".join(notes))

@@ -39,7 +39,8 @@ def test_refit_holds_the_overrides_as_the_command_would(tariff, premium):
     assert (tariff.state()["url"], tariff.get("commission")) == ("", [[0.2]])
     assert "have changed" not in texts(tariff)
 
-    override(tariff, diesel=1.1, base=150)  # a second round keeps what the first one held
+    assert tariff.get("overrides")[list(rates(tariff)).index("young")] == [1.2]
+    override(tariff, young=1.2, diesel=1.1, base=150)
     assert tariff.press("Refit") == ""
     assert rates(tariff) == approx({"": 150, "old": 1, "young": 1.2, "diesel": 1.1, "petrol": 1})
 
@@ -56,8 +57,8 @@ def test_refit_says_that_the_source_has_changed_or_moved(tariff, tmp_path):
 
 
 def test_refit_renews_a_tariff_whose_policies_were_edited(tariff):
-    amounts = tariff.get("Policies!F5:F16")
-    tariff.put("Policies!F5", [[3 * amount] for (amount,) in amounts])
+    amounts = tariff.get("Policies!G5:G16")
+    tariff.put("Policies!G5", [[3 * amount] for (amount,) in amounts])
     assert tariff.get("relativities")[0] == [""]
     assert tariff.press("Refit") == ""
     assert rates(tariff) == approx({"": 432, "old": 1, "young": 2, "diesel": 1.5, "petrol": 1})
@@ -108,7 +109,10 @@ def test_rate_policies(tariff):
     tariff.turn_to(form)
     tariff.put("current_column", [["Now"]])
     assert tariff.press("RatePolicies") == ""
-    assert tariff.get("Policies!B5:D6") == [approx([360, 0.2, "007"]), approx([160, -0.2, "=A1"])]
+    assert tariff.get("Policies!B5:E6") == [
+        approx([360, 0.2, 360, "007"]),
+        approx([160, -0.2, 160, "=A1"]),
+    ]
     assert tariff.get("total_change") == [[approx(0.04)]]
 
 

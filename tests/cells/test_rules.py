@@ -177,3 +177,13 @@ def test_a_host_gets_the_reason_beside_the_error_only_where_there_is_room():
     assert call("BS_ANOVA", ([[1, 2]],)) == [[REFUSED, "values: needs two groups with experience"]]
     assert call("BS_ANOVA", ([[1, 2]], None, None, "F")) == [[REFUSED]]
     assert call("RISK_PREMIUM", (3, -1)) == [[REFUSED]]
+
+
+def test_a_persian_open_class_may_say_and_upwards():
+    assert f.INFLATED_PMF("۴ به بالا", 2, 9) == f.INFLATED_PMF("4+", 2, 9)
+
+
+def test_a_next_level_that_does_not_exist_is_named_by_its_cell():
+    rules, second = [[0, 1], [0, 1]], [["None", "Some"], [0, 1], [0, 2]]
+    with pytest.raises(ValueError, match="second_rules, row 3, column 2: must be a level from 0"):
+        f.BMS_SCALE(rules, 2, 9, None, second, 0.1)

@@ -6,8 +6,7 @@ import pytest
 import premium_core as core
 from premium_addin.functions import ROBUST_PORTFOLIO
 from premium_core import datasets
-from premium_core.amounts.heavy_tails import has_heavy_tail
-from premium_core.amounts.portfolio import HEAVY_TAIL
+from premium_core.amounts.heavy_tails import HEAVY_TAIL, has_heavy_tail
 
 
 def warns(values, weights=None, groups=None):
@@ -66,3 +65,9 @@ def test_the_worksheet_has_all_three_cautions_whole_and_none_in_its_table():
     assert "poorly known" in note
     assert note.endswith(HEAVY_TAIL)
     assert np.shape(ROBUST_PORTFOLIO(claims)) == (4, 6)
+
+
+def test_a_fitted_prior_has_the_same_warning():
+    random = np.random.default_rng(0)
+    assert HEAVY_TAIL in core.prior_fit(random.lognormal(0, 1.2, (30, 20))).note
+    assert HEAVY_TAIL not in core.prior_fit(random.gamma(2, 1, (30, 20))).note

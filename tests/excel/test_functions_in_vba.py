@@ -48,8 +48,10 @@ def test_omitted_arguments_blanks_and_whole_columns(excel, name):
     ]
     assert evaluate(excel, name, blanks) == expected
     excel.put([["a note far below"]], 500, 300)
+    # Beside other whole columns, a single figure's column would be as long as they are.
+    is_alone = not any(isinstance(given, list) for given in cells[1:]) or isinstance(cells[0], list)
     whole = [
-        f"{a}.EntireColumn" if a and (k == 0 or isinstance(cells[k], list)) else a
+        f"{a}.EntireColumn" if a and (isinstance(cells[k], list) or (k == 0 and is_alone)) else a
         for k, a in enumerate(arguments)
     ]
     assert evaluate(excel, name, whole) == expected

@@ -131,8 +131,8 @@ def test_refit_and_rate_policies(excel):
     excel.do(f'Range("tariff_sheet").Value2 = "[{tariff}]Tariff"')
     excel.do('Range("current_column").Value2 = "Now"')
     assert excel.press("RatePolicies") == ""
-    expected = rates[""] * 1.2 * rates["diesel"]
-    assert named(excel.app.workbook.content, "total_new") == approx([expected])
+    expected = rates[""] * 1.2 * rates["diesel"]  # the final rates are rounded
+    assert named(excel.app.workbook.content, "total_new") == approx([expected], rel=1e-3)
 
 
 def test_a_study_runs_on_the_selection_and_again_with_edited_settings(excel):

@@ -40,6 +40,8 @@ def worksheet_functions():
         if "item" in names or name == "PREMIUM_ERRORS":
             cells = dict(zip(names, example_cells(function.example), strict=False))
             rows = function(**{key: cell for key, cell in cells.items() if key != "item"})
+            if not isinstance(rows, list):  # its item chooses a figure, not a column
+                continue
             is_list = "A list" in function.description
             yield from numbered(f"{name} item", [row[0] for row in rows] if is_list else rows[0])
 

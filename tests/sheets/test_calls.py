@@ -65,10 +65,10 @@ def with_limit(monkeypatch, rows, name):
 @pytest.mark.parametrize(
     ("name", "rows", "left", "is_checked"),
     [
-        ("car_groups", 30, set(), False),  # 30 groups and a heading
+        ("car_groups", 30, {"BS_CREDIBILITY", "BS_PARAMETERS", "BS_ANOVA"}, False),  # Published's
         ("robust_pricing", 14, {"ROBUST_PREMIUM", "ROBUST_SUMMARY", "PREMIUM_SENSITIVITY"}, False),
-        ("accident_claims", 39, {"EBAYES_PREMIUM"}, True),  # the check has a row for each risk
-        ("third_party", 12, {"RELATIVE_PREMIUM"}, True),
+        ("accident_claims", 39, {"EBAYES_PREMIUM", "EBAYES_TABLE", "CLAIMS_DIAGNOSTICS"}, True),
+        ("third_party", 12, {"RELATIVE_PREMIUM", "INFLATED_FIT", "FREQ_SEV_PREMIUM"}, True),
     ],
 )
 def test_a_call_past_the_limit_is_left_out_and_no_figure_changes(

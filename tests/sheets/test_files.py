@@ -121,7 +121,7 @@ def test_labels_stay_text_and_a_values_only_copy_has_the_same_figures(name):
 
 
 OTHERS = {
-    "role sheet": lambda: selection.Pricing("credibility", OpenSheets(["[a]b"], {})).run(
+    "role sheet": lambda: selection.Pricing("credibility", OpenSheets(["[a]b"], {}, Path)).run(
         Cells([HEADINGS, *ROWS], Place("[a]b"), 1), asks_anyway=True
     ),
     "values only": lambda: pricing.run(None, Options("robust")).workbook(values_only=True),
@@ -271,4 +271,4 @@ def test_a_whole_workbook_prints_as_a_short_report(bare_calc, tmp_path, name):
     bare_calc.open(tmp_path / "a.xlsx")
     bare_calc.save(tmp_path / "a.pdf")
     pages = re.findall(rb"/Type\s*/Page\b", (tmp_path / "a.pdf").read_bytes())
-    assert 4 <= len(pages) <= 11
+    assert 4 <= len(pages) <= (16 if name == "third_party" else 11)

@@ -38,7 +38,7 @@ def test_credibility(anywhere):
         assert book.filled("Premiums!P5:P34") == approx(fit.rmse)
         book.assert_checked_by("BS_CREDIBILITY")
     assert book.text("p_value") == pytest.approx(core.homogeneity_test(x, w).p_value, abs=1e-12)
-    assert book.filled("Model!C23:D31") == []  # the published figures
+    assert book.text("Published!D7") == pytest.approx(439.83, abs=0.005)  # from its own data
 
     book.enter("Claims!C5", "=1/0", False)  # a ratio without exposure
     assert book.filled("premiums") == approx(fit.premium)
@@ -220,7 +220,8 @@ def test_typed_omegas_must_add_up_to_under_1(without_addin):
 @pytest.mark.parametrize("name", ["car_groups", "robust_pricing", "accident_claims", "third_party"])
 def test_loadings_and_the_change_from_current_premiums(without_addin, name):
     book = without_addin.load(template(name))
-    pure = np.array(book.filled("premiums"))
+    advised = {"robust_pricing": "squared_premiums", "accident_claims": "trended_premiums"}
+    pure = np.array(book.filled(advised.get(name, "premiums")))
     assert book.filled("gross_premiums") == approx(pure)
     book.set(fixed_expense=12, commission=0.15, profit=0.05, current_premiums=77)
     gross = (pure + 12) / 0.8

@@ -18,7 +18,7 @@ from premium_core.checks import Choices
 
 _SAME_AS = "Same as "
 # The options that a separate listing of claims takes over from the main table.
-_OF_CLAIMS = "total", "less", "value", "count", "claim_number", "valued", "lag"
+_OF_CLAIMS = "total", "less", "value", "count", "cost", "claim_number", "valued", "lag"
 # Roles that mean the same, as different models call them.
 _ALIKE = (
     ("Group", "Factor of many levels"),

@@ -73,7 +73,11 @@ def BMS_RULES(
         return grid(core.bms_rules(levels, bonus, steps).astype(np.float64))
 
 
-@declare(Example((Sample("top_rules"), 0.889, 6.0312, "Relativity"), 0.5467401552))
+@declare(
+    Example(
+        (Sample("top_rules"), 0.889, 6.0312, "Relativity", Sample("mild_rules"), 0.5), 0.5816122235
+    )
+)
 def BMS_SCALE(
     rules: Rules,
     shape: Shape,

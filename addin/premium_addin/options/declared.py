@@ -356,6 +356,11 @@ class Options:
     base_premium: float | None = _BONUS_MALUS(
         Number(bounds={"above": 0}), "What a relativity of 1 pays. Default 1000.", usual=True
     )
+    cost: str | None = _BONUS_MALUS(
+        Column(),
+        "The claims' total cost, from which the workbook fits the prior of a driver's mean claim.",
+        roles=_role("Cost of the claims", "counts", "listing"),
+    )
 
     factors: tuple[str, ...] = _TARIFF(
         ColumnList(),

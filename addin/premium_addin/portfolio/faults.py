@@ -79,6 +79,11 @@ def number_faults(numbers: Mapping[str, Numbers], kind: Kind, *, has_lags: bool)
         if figures := numbers.get(role):
             yield Fault(figures.foreign & ~absent(figures), role, numbers=figures)
             yield Fault(absent(figures), role, "is missing")
+    if cost := numbers.get("cost"):
+        counted = numbers.get("count") or claims
+        yield Fault(cost.foreign & ~absent(cost), "cost", numbers=cost)
+        has_claims = counted is None or counted.values > 0
+        yield Fault(absent(cost) & has_claims, "cost", "is missing, but its row has claims")
     if counts := numbers.get("count"):
         yield from _count_faults(counts, claims, weight)
     elif claims:

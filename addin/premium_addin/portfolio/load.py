@@ -179,6 +179,7 @@ class _Rows:
             owner=None,
             amount=amount,
             count=count,
+            cost=figures.get("cost"),
             is_listed=mapping.kind == "listing",
             average=average,
             is_open=None if is_open is None else is_open[self._cell],

@@ -130,11 +130,12 @@ class Claims(_Records):
     is_listed: bool  # whether they have rows of their own, so that no row means no claim
     average: Floats | None = None  # as it was typed, for as long as `amount` follows from it
     is_open: Mask | None = None  # for a count such as "4+"
+    cost: Floats | None = None  # their amount, where only their number is priced
     loss_day: Floats | None = None
     number: Integers | None = None  # equal for the records of one claim, if any has several
     is_cumulative: bool = False  # whether an amount includes those at its claim's earlier lags
     cap_effect: Floats | None = None  # what the cap and its loading add to each amount
-    ADDED = "amount", "count", "cap_effect"
+    ADDED = "amount", "count", "cost", "cap_effect"
 
     @property
     def lag(self) -> Labels | None:

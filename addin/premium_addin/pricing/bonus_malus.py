@@ -37,6 +37,7 @@ def price(given: PricingInput, chosen: Options) -> ModelResult:
         linex=linex or options.linex,  # the workbook shows a LINEX table in any case
         estimator=ESTIMATORS(options.estimator),
         basis=BASES(options.basis),
+        inflated=_inflated_counts(given),
     )
 
     counts = np.array([float(label.rstrip("+")) for label in data.columns])
@@ -44,6 +45,8 @@ def price(given: PricingInput, chosen: Options) -> ModelResult:
     table: dict[str, Any] = {
         "open_ended": data.columns[-1].endswith("+"),
         "years": 1.0 if data.years is None else data.years,
+        "i": options.inflated[0],
+        "j": options.inflated[1],
     }
     if not data.is_example and options.omega_i is None and options.omega_j is None:
         notes += _advice_on_inflation(data, counts, table)
@@ -87,6 +90,17 @@ def price(given: PricingInput, chosen: Options) -> ModelResult:
         "Premium": relativity * options.base_premium,
     }
     return columns, notes, lambda data, **how: bonus_malus.build(data.table(), options, **how)
+
+
+def _inflated_counts(given: PricingInput) -> tuple[int, int]:
+    """Return the counts that were typed into an earlier workbook, or else 0 and 1."""
+    earlier = given.provenance.earlier
+    typed = earlier.typed.in_place if earlier else {}
+    i, j = (
+        scalars.whole_number(name, typed.get(name, default))
+        for default, name in enumerate(("count_i", "count_j"))
+    )
+    return i, j
 
 
 def _by_class(classes: Classes, shape: float, rate: float) -> str:

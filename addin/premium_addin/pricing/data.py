@@ -129,6 +129,7 @@ class PricingInput:
             self.weight_name,
             observations.years,
             classes=observations.classes,
+            severities=observations.severities,
             history=observations.history,
             cap_effects=None if effect is None else observations.grid(effect),
             manual_rates=observations.manual_rates,

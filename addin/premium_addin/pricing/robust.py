@@ -44,6 +44,8 @@ def price(given: PricingInput, chosen: Options) -> ModelResult:
         PRINCIPLES(chosen.principle or "net"),
         LOSSES(chosen.loss or "scale-invariant"),
         chosen.prior_level or robust.Options.level,
+        # An update of a workbook that had no such choice goes on loading what that one loaded.
+        "chosen" if chosen.loss or given.provenance.earlier else "squared",
     )
     if options.loss == "squared" and options.method != "prgm":
         raise InputError("method", f"must be prgm under squared loss, found {options.method}")

@@ -46,6 +46,7 @@ class DataTable:
     pooled: Pooled | None = None
     times: Floats | None = None  # for claim amounts, each column's period; None for 1, 2, …
     classes: Classes | None = None  # for counts after a tariff
+    severities: Floats | None = None  # for counts, each row's alpha and beta, or NaN
     history: History | None = None
     cap_effects: Floats | None = None  # what the cap adds to each value
     own_shares: Floats | None = None  # developed shares, where they are not the period's

@@ -29,6 +29,7 @@ _WORDS = {
     "count": "number of claims",
     "claims": "claims",
     "less": "an amount to subtract",
+    "cost": "cost of the claims",
     "weight": "weight",
     "years": "time on risk",
     "written": "written premium",

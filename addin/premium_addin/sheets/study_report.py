@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any, Literal, NamedTuple
 
-from premium_addin.sheets import study_settings
+from premium_addin.sheets import prequential_summary, study_settings
 from premium_addin.sheets.study_settings import KINDS, Study
 from premium_addin.sheets.xlsx import styles
 from premium_addin.sheets.xlsx.book import Book
@@ -11,7 +11,7 @@ from premium_addin.sheets.xlsx.charts import Axis, ChartData, Series, draw
 from premium_addin.sheets.xlsx.page import Page
 from premium_addin.sheets.xlsx.styles import GENERAL, LABEL, PERCENT
 from premium_addin.sheets.xlsx.tables import Column, Table
-from premium_core import SensitivityStudy, StudyResult
+from premium_core import PrequentialStudy, SensitivityStudy, StudyResult
 
 _NOTES = {
     "prequential": "APE averages (P/x − 1)² over the first m predictions. At a shape up to 4 its "
@@ -60,6 +60,9 @@ def build(name: str, study: Study, result: StudyResult) -> bytes:
     figures = [cell for row in result.rows for cell in row if not isinstance(cell, str | None)]
     wide = styles.amount_width(max(figures))
     widths = [wide if h not in _FORMATS else _WIDTHS.get(h, 13) for h in columns]
+    records = [dict(zip(result.headings, row, strict=True)) for row in result.rows]
+    if isinstance(study, PrequentialStudy):
+        prequential_summary.write(book, study, records)
     page = Page(
         book,
         "Results",
@@ -76,8 +79,9 @@ def build(name: str, study: Study, result: StudyResult) -> bytes:
     Table(page, "B4", table, len(result.rows))
     page.freeze(4)
 
+    if isinstance(study, PrequentialStudy):
+        prequential_summary.compare(book, study, records)
     plotted = ChartData(book)
-    records = [dict(zip(result.headings, row, strict=True)) for row in result.rows]
     for place, chart in enumerate(_CHARTS[name](records)):
         series = []
         for line, (y, rows) in chart.lines.items():

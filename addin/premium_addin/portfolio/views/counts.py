@@ -10,8 +10,8 @@ from premium_addin.options import Options
 from premium_addin.portfolio.model import NO_EXPERIENCE, Exposures, Portfolio
 from premium_addin.portfolio.views.observations import Observations
 from premium_addin.portfolio.views.tariff import after_tariff
-from premium_core import InputError
-from premium_core.arrays import Integers, combined, sums
+from premium_core import InputError, prior_fit
+from premium_core.arrays import Floats, Integers, Mask, combined, sums
 
 
 def counts(portfolio: Portfolio, options: Options) -> Observations:
@@ -58,7 +58,33 @@ def counts(portfolio: Portfolio, options: Options) -> Observations:
         value=sums(exposures.group.codes * width + column, policies, len(cells)),
         years=None if (years == 1).all() else classes.imag,
         classes=after,
+        severities=None
+        if listed.cost is None
+        else _severities(portfolio, listed.cost, claims, is_open),
     )
+
+
+def _severities(portfolio: Portfolio, cost: Floats, claims: Floats, is_open: Mask) -> Floats:
+    """Fit each group's prior for a driver's mean claim, with exponential claims."""
+    exposures, total = portfolio.exposures, portfolio.by_owner(cost)
+    if (exposures.copies is not None and (exposures.copies != 1).any()) or is_open.any():
+        rule = "needs each policy's own claims, not a table of policies by their number of claims"
+        raise InputError("the cost of the claims", rule)
+    if free := np.count_nonzero((claims > 0) & (total <= 0)):
+        portfolio.notes.append(
+            f"The fit of the sizes leaves out {free:,} policies whose claims cost nothing."
+        )
+    priors = np.full((len(exposures.group.texts), 2), np.nan)
+    for place, name in enumerate(exposures.group.texts):
+        own = (exposures.group.codes == place) & (claims > 0) & (total > 0)
+        if np.count_nonzero(own) < 2:
+            continue
+        counts = claims[own, None]
+        fit = prior_fit(total[own, None] / counts, 1.0, weights=counts)
+        priors[place] = fit.alpha, fit.beta
+        said = f'Sizes for "{name}": alpha {fit.alpha:.6g}, beta {fit.beta:.6g}. {fit.note}'
+        portfolio.notes.append(said.strip())
+    return priors
 
 
 def _with_experience(portfolio: Portfolio) -> Portfolio:

@@ -36,6 +36,7 @@ class Observations:
     years: Floats | None = None  # for counts, each column's time on risk, unless all are 1
     periods: Periods | None = None  # for amounts, a period may have several columns
     classes: Classes | None = None  # for counts after a tariff
+    severities: Floats | None = None  # for counts, each group's alpha and beta, or NaN
     history: History | None = None
     is_one_risk: bool = False  # for experience, whether the data have no groups
     cap_effect: Floats | None = None  # what the cap adds to each value

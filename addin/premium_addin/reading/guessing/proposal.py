@@ -69,7 +69,7 @@ def _give_claim_roles(roles: RoleAssignment, options: Options) -> None:
         count = ()
     roles.give("claims", amounts)
     roles.give("count", count)
-    for role in ("less", "claim_number", "lag"):
+    for role in ("less", "cost", "claim_number", "lag"):
         roles.give(role, options.names(role))
     roles.give("valued", options.names("valued"), may_be_shared=True)
     roles.mapping.is_total = bool(options.total)

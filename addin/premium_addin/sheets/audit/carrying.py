@@ -41,7 +41,10 @@ IN_PLACE = (
     *("selected_change", "selection_reason", "average_premium", "weight_is_premium"),
     *("belief_mean", "belief_cv", "contamination", "contamination_mode", "epsilons"),
     *("bounds", "linex", "parameters", "typed_parameters", "table_claims", "table_years"),
-    *("scale_levels", "scale_bonus", "scale_malus"),
+    *("scale_levels", "scale_bonus", "scale_malus", "inflation_years"),
+    *("iran_start", "iran_bodily_share", "iran_discounts", "iran_rules", "iran_bodily_rules"),
+    *("range_level", "range_omega_0", "range_omega_1", "size_source", "size_mean", "size_cv"),
+    *("drivers", "driver_years", "driver_claims", "driver_totals", "count_i", "count_j"),
 )
 _LEVELS, _RISKS = (("factors", "levels"),), (("groups",), ("risks",))
 # The ranges whose cells follow their rows' labels, and the names that those labels may have.

@@ -1,7 +1,8 @@
 """The base class of the pricing templates, and the helpers that they share."""
 
+import functools
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from premium_addin.notes import Check, Guess
@@ -9,7 +10,7 @@ from premium_addin.pricing_data.data_table import DataTable
 from premium_addin.pricing_data.provenance import Provenance
 from premium_addin.pricing_data.reconciliation import BALANCE_TOLERANCE
 from premium_addin.pricing_data.restatement import History
-from premium_addin.sheets.audit import carrying, changes, recipe
+from premium_addin.sheets.audit import carrying, changes, published, recipe
 from premium_addin.sheets.audit.about import About
 from premium_addin.sheets.audit.addin import AS_DELIVERED, AS_RESTATED, AddIn, checksum
 from premium_addin.sheets.audit.checks import Checks
@@ -25,7 +26,6 @@ from premium_addin.sheets.xlsx.formulas import (
     array,
     down,
     label_at,
-    literal,
     long_literal,
 )
 from premium_addin.sheets.xlsx.page import Page, Place, Span, position
@@ -54,10 +54,18 @@ class Template:
         self.wide = styles.amount_width(data.largest)
         self.names = styles.label_width(data.rows)
         self.history_shown: History | None = None  # by a Periods sheet
+        self._paper: Callable[[AddIn], None] | None = None
         self.short_names = min(self.names, 26)  # which keeps the first chart in view
 
-    def add_audit_sheets(self, workings: Sequence[float]) -> None:
-        """Add the sheets from Steps to Chart data. `workings` are that sheet's widths, if any."""
+    def add_audit_sheets(
+        self, workings: Sequence[float], paper: Callable[[Page, AddIn], None] | None = None
+    ) -> None:
+        """Add the sheets from Steps to Chart data. `workings` are that sheet's widths, if any.
+
+        `paper` fills an example's Published sheet.
+        """
+        if paper and self.data.is_example:
+            self._paper = functools.partial(paper, published.add_page(self.book))
         earlier = self.data.provenance.earlier
         self._changes = earlier and changes.add_page(self.book, earlier)
         self.steps = Steps(self.book, max(self.wide + 6, 18))
@@ -87,10 +95,6 @@ class Template:
             same = stored.is_unchanged({ref.name: checksum(ref) for ref in factors})
             unchanged = stored.figure("As restated", Formula(f"AND(as_delivered,{same})"))
         stored.page.name_cells(AS_RESTATED, unchanged)
-
-    def published(self, figures: Sequence[float | str]) -> list[Formula]:
-        """Return formulas that show a paper's figures only while the data are unchanged."""
-        return [Formula(f'IF({AS_RESTATED},{literal(figure)},"")') for figure in figures]
 
     def credit_example(self, page: Page, place: Place, last: str, remark: str = "") -> None:
         """Write the example's source, which shows for as long as the data are the example."""
@@ -135,6 +139,8 @@ class Template:
         wrong with the input. If nothing is, it is the formula `warning`, then the model's
         `cautions`, then the pricing's warnings about these data.
         """
+        if self._paper:  # its calls go above the check's, which is as long as the results
+            self._paper(self.addin)
         verdict = page.note(*spans[0], self.addin.verdict(*check), "calm", 2, "addin_check")
         cell = verdict.address.partition("!")[2]
         page.restyle_where(verdict, f'LEFT({cell},6)="Agrees"', font_color=styles.GREEN)

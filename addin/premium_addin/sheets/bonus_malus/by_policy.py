@@ -6,6 +6,7 @@ After a tariff, the relativities depend on the policy's own expected frequency.
 from dataclasses import replace
 
 from premium_addin.cells.text import label_text
+from premium_addin.sheets.bonus_malus.calculation import CLAIMS_HEADING
 from premium_addin.sheets.xlsx import rules
 from premium_addin.sheets.xlsx.book import Book
 from premium_addin.sheets.xlsx.formulas import Formula, array
@@ -93,7 +94,7 @@ def _tables(page: Page, ratios: dict[str, Formula | float]) -> None:
         ratio = page.spanning(
             (_TOP + 1, left), len(_CLAIMS), given, '0.00" × the average frequency"', "caption"
         )
-        claims = page.put((_TOP + 2, left), [list(_CLAIMS)], '[=1]0" claim";0" claims"', "heading")
+        claims = page.put((_TOP + 2, left), [list(_CLAIMS)], CLAIMS_HEADING, "heading")
         for row in range(len(_YEARS)):
             expected = f"{years.cell(row)}*{ratio}*mean_plain"
             for column in range(len(_CLAIMS)):

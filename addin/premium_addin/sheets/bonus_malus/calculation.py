@@ -1,15 +1,17 @@
 """The inflated model's relativities in ordinary formulas."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from premium_addin.sheets.audit.loadings import GROSS_IN_WORDS
 from premium_addin.sheets.audit.steps import Steps
-from premium_addin.sheets.xlsx.formulas import Formula, Ref
+from premium_addin.sheets.xlsx.formulas import Formula
 from premium_addin.sheets.xlsx.page import Page
 from premium_addin.sheets.xlsx.styles import FIGURE, GENERAL
 from premium_addin.sheets.xlsx.tables import Column, Table
 
 CLAIMS, YEARS = (0, 1, 2, 3, 4), (0, 1, 2, 3, 4, 5, 7, 10)
+CLAIMS_HEADING = '[=1]0" claim";0" claims"'
 
 LINEX_CAUTION = (
     'IF(ISNUMBER(mean_inflated),IF(linex>-rate_inflated,""," The LINEX parameter must be above '
@@ -37,6 +39,7 @@ VARIANTS = (
     Variant("LINEX loss, without inflation", *_PLAIN, "linex"),
 )
 _EXAMPLE_ROW = 4
+_COUNTS = {"i": "count_i", "j": "count_j"}  # the two inflated counts
 
 
 def log1p(x: str) -> str:
@@ -50,7 +53,15 @@ def fill(steps: Steps, page: Page) -> list[Table]:
     for k, variant in enumerate(VARIANTS):
         top = 3 + k * (len(YEARS) + 3)
         page.text((top, 1), variant.title, "section")
-        tables.append(Table(page, (top + 1, 1), _columns(variant), len(YEARS), lines=3))
+        tables.append(
+            Table(
+                page,
+                (top + 1, 1),
+                columns(variant, "INDEX(table_years,ROW()-ROW(@top))"),
+                len(YEARS),
+                lines=3,
+            )
+        )
     page.sheet.fit_to_pages(1, 1)
 
     steps.section("The model")
@@ -70,7 +81,7 @@ def fill(steps: Steps, page: Page) -> list[Table]:
     steps.add(
         "Ordinary share",
         "ordinary",
-        "s = 1 − omega at 0 − omega at 1",
+        "s = 1 − omega at i − omega at j, where i and j are the inflated counts",
         "1-omega_0-omega_1",
         guard="ISNUMBER(mean_inflated)",
     )
@@ -93,7 +104,7 @@ def fill(steps: Steps, page: Page) -> list[Table]:
     steps.add(
         "Relativity after no claim",
         "worked_relativity",
-        "(Z × claims / t + (1 − Z) × μ) / divisor. The bayes estimator has δ(0), δ(1) or k "
+        "(Z × claims / t + (1 − Z) × μ) / divisor. The bayes estimator has δ(i), δ(j) or k "
         "(β + claims) "
         "in place of the bracket. Without inflation, both omegas are 0.",
         f"INDEX(relativities,{_EXAMPLE_ROW},1)",
@@ -113,19 +124,18 @@ def fill(steps: Steps, page: Page) -> list[Table]:
     return tables
 
 
-def _columns(variant: Variant) -> list[Column]:
-    """Return one variant's columns of workings, which have a row for each number of years."""
+def columns(variant: Variant, year: str) -> list[Column]:
+    """Return one variant's columns of workings. `year` is a formula for a row's years insured."""
     _, shape, rate, mean, omegas, a = variant
 
     def step(key: str, heading: str, formula: str, words: str = "") -> Column:
         return Column(key, heading, f'IF(OR(@t="",@t=0),"",{formula})', FIGURE, words)
 
-    year = "INDEX(table_years,ROW()-ROW(@top))"
     # With inflation the prior stays part of the posterior, so its own limit on LINEX loss applies.
     limit = f"-{rate}-IF({'+'.join(omegas)}>0,0,{year})" if omegas else f"-{rate}-{year}"
     is_defined = f'IF({a}>{limit},{year},"")' if a else year
     slope = f"1/({rate}+@t)"
-    columns = [
+    found = [
         Column("t", "Years, t", f'IF(ISNUMBER({mean}),IF({year}="","",{is_defined}),"")', GENERAL),
         step(
             "k",
@@ -138,26 +148,31 @@ def _columns(variant: Variant) -> list[Column]:
             "k",
             "Slope, k",
             slope,
-            "1 / (τ + t). Away from the heaps, the Bayes frequency after y claims is k (β + y).",
+            "1 / (τ + t). Away from the inflated counts, the Bayes frequency after y claims is k "
+            "(β + y).",
         ),
     ]
     line = f"@k*({shape}+@t*{mean})"
     if omegas is None:
         average = f'IF(estimator="bayes",{line},{mean})'
-        columns.append(step("z", "Z", "MAX(0,MIN(1,@k*@t))"))
+        found.append(step("z", "Z", "MAX(0,MIN(1,@k*@t))"))
     else:
-        columns += [step(*parts) for parts in _inflation_columns(variant, omegas)]
-        linear = f"@z*(ordinary*{mean}+{omegas[1]}/@t)+(1-@z)*{mean}"
+        found += [step(*parts) for parts in _inflation_columns(variant, omegas)]
+        ordinary = _ordinary(omegas)
+        inflated = f"({omegas[0]}*count_i+{omegas[1]}*count_j)/@t"
+        linear = f"@z*({ordinary}*{mean}+{inflated})+(1-@z)*{mean}"
         average = (
-            f'IF(estimator="bayes",ordinary*{line}+@bend0+@bend1+{mean}*(1-ordinary),{linear})'
+            'IF(estimator="bayes",'
+            f"{ordinary}*{line}+@departurei+@departurej+{mean}*(1-{ordinary}),{linear})"
         )
     words = (
         "μ for the relative basis, and 1 for frequency. For balanced, the portfolio's mean "
         "estimate: "
-        "Z (s μ + omega at 1 / t) + (1 − Z) μ, or for bayes s k (β + t μ) + both bends + (1 − s) μ"
+        "Z (s μ + Σ omega at y × y / t) + (1 − Z) μ, or for bayes s k (β + t μ) + Σ D(y) + (1 − "
+        "s) μ"
     )
     return [
-        *columns,
+        *found,
         step(
             "divisor",
             "Divisor",
@@ -167,28 +182,23 @@ def _columns(variant: Variant) -> list[Column]:
     ]
 
 
+def _ordinary(omegas: tuple[str, str]) -> str:
+    return f"(1-{omegas[0]}-{omegas[1]})"
+
+
 def _inflation_columns(
     variant: Variant, omegas: tuple[str, str]
 ) -> list[tuple[str, str, str, str]]:
-    """Return the further columns for inflation, as (key, heading, formula, words).
-
-    A heap, as the workbook calls it, is the extra probability omega on 0 claims or on 1.
-    """
+    """Return the further columns for inflation, as (key, heading, formula, words)."""
     _, shape, rate, mean, _, a = variant
-    found = [
-        (
-            "p0",
-            "Ordinary chance of 0, p(0)",
-            f"ordinary*EXP(-{shape}*{log1p(f'@t/{rate}')})",
-            "s × (τ / (τ + t)) ^ β",
-        ),
-        ("p1", "Ordinary chance of 1, p(1)", f"@p0*{shape}*@t/({rate}+@t)", "p(0) × β t / (τ + t)"),
-    ]
+    ordinary, found = _ordinary(omegas), []
     if a:
-        prior = f"IF(OR({a}=0,ordinary=1),{mean},{shape}*{log1p(f'{a}/{rate}')}/{a})"
+        prior = f"IF(OR({a}=0,{ordinary}=1),{mean},{shape}*{log1p(f'{a}/{rate}')}/{a})"
         found.append(("prior", "The prior's estimate, m", prior, "β ln(1 + a / τ) / a"))
-    for y, omega in enumerate(omegas):
-        own, q = f"@k*({shape}+{y})", f"@q{y}"
+    for (y, count), omega in zip(_COUNTS.items(), omegas, strict=True):
+        ways = f"GAMMALN({shape}+{count})-GAMMALN({shape})-GAMMALN({count}+1)"
+        odds = f"{count}*LN(@t/({rate}+@t))-{shape}*{log1p(f'@t/{rate}')}"
+        own, q = f"@k*({shape}+{count})", f"@q{y}"
         bayes, words = f"{q}*{mean}+(1-{q})*{own}", f"q({y}) μ + (1 − q({y})) k (β + {y})"
         if a:
             bayes = (
@@ -197,53 +207,61 @@ def _inflation_columns(
             words = f"m − ln(q({y}) + (1 − q({y})) exp(a (m − k (β + {y})))) / a"
         found += [
             (
+                f"p{y}",
+                f"Ordinary chance of {y}, p({y})",
+                f"{ordinary}*EXP({ways}+{odds})",
+                f"s × the negative binomial chance of {y} claims in t years",
+            ),
+            (
                 f"q{y}",
-                f"Share in the heap, q({y})",
+                f"Inflated share of {y}, q({y})",
                 f"IF({omega}=0,0,{omega}/({omega}+@p{y}))",
                 f"omega at {y} / (omega at {y} + p({y}))",
             ),
             (f"d{y}", f"Bayes frequency, δ({y})", bayes, words),
             (
-                f"bend{y}",
-                f"Bend at {y}",
+                f"departure{y}",
+                f"Departure from the line, D({y})",
                 f"{omega}*(@d{y}-{mean})+@p{y}*(@d{y}-{own})",
-                "What the heap adds to the line, which is 0 under quadratic loss: omega at "
-                f"{y} × (δ({y}) − μ) + p({y}) × (δ({y}) − k (β + {y}))",
+                f"omega at {y} × (δ({y}) − μ) + p({y}) × (δ({y}) − k (β + {y})), which is 0 under "
+                "quadratic loss",
             ),
         ]
+    gaps = [f"({count}/@t-{mean})" for count in _COUNTS.values()]
     z = (
-        f"MAX(0,MIN(1,(@variance*@k*@t-{mean}*@bend0+(1/@t-{mean})*@bend1)"
-        f"/(@variance+{omegas[0]}*{mean}^2+{omegas[1]}*(1/@t-{mean})^2)))"
+        f"MAX(0,MIN(1,(@variance*@k*@t+{gaps[0]}*@departurei+{gaps[1]}*@departurej)"
+        f"/(@variance+{omegas[0]}*{gaps[0]}^2+{omegas[1]}*{gaps[1]}^2)))"
     )
     return [
         *found,
         (
             "variance",
             "Ordinary variance, v",
-            f"ordinary*{mean}*(1/@t+1/{rate})",
+            f"{ordinary}*{mean}*(1/@t+1/{rate})",
             "s μ (1/t + 1/τ), of the claims a year",
         ),
         (
             "z",
             "Z",
             z,
-            "(v k t − μ × bend at 0 + (1/t − μ) × bend at 1) / (v + omega at 0 × μ² + omega "
-            "at 1 × (1/t − μ)²), kept from 0 to 1",
+            "(v k t + Σ (y/t − μ) D(y)) / (v + Σ omega at y × (y/t − μ)²), kept from 0 to 1. The "
+            "sums are over y = i and j.",
         ),
     ]
 
 
-def relativity(variant: Variant, steps: Table, row: int, y: Ref, t: Ref, z: Ref) -> Formula:
-    """Return the formula for the relativity after `y` claims in `t` years, at credibility `z`."""
-
-    def step(key: str) -> Ref:
-        return steps[key].cell(row)
-
+def bayes_frequency(variant: Variant, step: Callable[[str], object], y: object) -> str:
+    """Return a formula for the estimate after `y` claims. `step` finds a cell of the workings."""
     bayes = f"{step('k')}*({variant.shape}+{y})"
     if variant.omegas:
-        bayes = f"IF({y}=0,{step('d0')},IF({y}=1,{step('d1')},{bayes}))"
-    estimate = f'IF(estimator="bayes",{bayes},{z}*{y}/{t}+(1-{z})*{variant.mean})'
+        return f"IF({y}=count_i,{step('di')},IF({y}=count_j,{step('dj')},{bayes}))"
+    return bayes
+
+
+def relativity(variant: Variant, step: Callable[[str], object], y: object) -> str:
+    """Return a formula for the relativity after `y` claims, from one row of the workings."""
+    t, z = step("t"), step("z")
+    linear = f"{z}*{y}/{t}+(1-{z})*{variant.mean}"
+    estimate = f'IF(estimator="bayes",{bayes_frequency(variant, step, y)},{linear})'
     new = f'IF({y}=0,IF(basis="frequency",{variant.mean},1),"")'
-    return Formula(
-        f'IF({step("t")}="","",IF({y}="","",IF({t}=0,{new},{estimate}/{step("divisor")})))'
-    )
+    return f'IF({t}="","",IF({y}="","",IF({t}=0,{new},{estimate}/{step("divisor")})))'

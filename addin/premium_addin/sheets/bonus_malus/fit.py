@@ -25,7 +25,7 @@ SPARE_TYPES = 3
 PUBLISHED_OMEGAS = (0.05, 0.1, 0.1), (0.01, 0.01, 0.01)
 
 # The published tau is read as a scale, not a rate: only then does it fit the data.
-_PUBLISHED_SHAPES, _PUBLISHED_SCALES = (7, 8, 5), (0.009, 0.0007, 0.01)
+PUBLISHED_SHAPES, PUBLISHED_SCALES = (7, 8, 5), (0.009, 0.0007, 0.01)
 _SPARE_CLASSES, _MOST_CLASSES_SHOWN = 7, 10
 _TWO_PLACES = "#,##0.00"
 _OR_TYPE = "type the parameters in on the Fit sheet and choose typed"
@@ -33,8 +33,8 @@ _FIT = {
     "Shape": FIGURE,
     "Rate": FIGURE,
     "Mean frequency": FIGURE,
-    "Omega at 0": PRECISE,
-    "Omega at 1": PRECISE,
+    "Omega at i": PRECISE,
+    "Omega at j": PRECISE,
     "Log likelihood": _TWO_PLACES,
     "AIC": _TWO_PLACES,
     "Chi square": _TWO_PLACES,
@@ -44,8 +44,8 @@ _FIT = {
 _PARAMETERS = {
     "shape_inflated": ("Shape", 0),
     "rate_inflated": ("Rate", 1),
-    "omega_0": ("Omega at 0", 3),
-    "omega_1": ("Omega at 1", 4),
+    "omega_0": ("Omega at i", 3),
+    "omega_1": ("Omega at j", 4),
     "shape_plain": ("Shape without inflation", 9),
     "rate_plain": ("Rate without inflation", 10),
 }
@@ -55,7 +55,11 @@ class Counts:
     """Fills the Counts sheet with its inputs and checks, and keeps their cells."""
 
     def __init__(
-        self, template: Template, page: Page, omegas: Sequence[Sequence[float | str]]
+        self,
+        template: Template,
+        page: Page,
+        omegas: Sequence[Sequence[float | str]],
+        inflated: Sequence[Ref],
     ) -> None:
         data, checks = template.data, template.checks
         types = len(data.rows) + SPARE_TYPES
@@ -64,7 +68,10 @@ class Counts:
         self.names = page.inputs(
             "C5", [labels_with_spare(data.rows, SPARE_TYPES)], "car_types", None, styles.RIGHT_TEXT
         )
-        page.text("B6", [['Omega at 0 claims, or "fit"'], ['Omega at 1 claim, or "fit"']])
+        for row, count in enumerate(inflated, 5):
+            label = f'"Omega at "&{copied(count)}&IF({count}=1," claim"," claims")&", or ""fit"""'
+            page.text((row, 1), Formula(f'IFERROR({label},"Omega")'))
+        self.inflated = inflated
         held = [[*row, *[0] * SPARE_TYPES] for row in omegas]
         self.omegas = page.inputs("C6", held, "omegas", rules.one_of("fit", 0, or_else=rules.SHARE))
         page.put(
@@ -102,6 +109,8 @@ class Counts:
         self.shared = {"Classes": checksum(self.classes, has_text=True)}
         if self.years:
             self.shared["Years"] = checksum(self.years[0])
+        # What follows the omegas in INFLATED_FIT, and the item in COUNT_MODELS.
+        self.last_arguments = [next(iter(self.years), None), *inflated]
         template.track_edits(self.shared | {"Policies": checksum(self.policies)})
 
 
@@ -141,10 +150,12 @@ def fill(template: Template, page: Page, counts: Counts, chosen: Ref) -> tuple[d
     stored.section("Each car type's note")
     notes = [stored.figure(f"Car type {k}", note) for k, note in enumerate(note_formulas, 1)]
 
-    parameters = _in_use(template, page, Ref(page.name, 4, 2, len(labels) - 1, types))
+    parameters = _in_use(
+        template, page, page.name_cells("fits", Ref(page.name, 4, 2, len(labels) - 1, types))
+    )
     _comparison(template, page, counts, chosen)
     _observed_and_fitted(template, page, counts)
-    fitted = f"INDEX({notes[0].rows(0, types)},car_type)"
+    of_fit = f"INDEX({notes[0].rows(0, types)},car_type)"
     typed = (
         f'IF(COUNT({",".join(_PARAMETERS)})<6,"Type all six parameters in on the Fit sheet.","")'
     )
@@ -154,15 +165,22 @@ def fill(template: Template, page: Page, counts: Counts, chosen: Ref) -> tuple[d
     )
     return (
         parameters,
-        f'IF(parameters="typed",{typed},IF(parameters="published",{published},{fitted}))',
+        f'IF(parameters="typed",{typed},IF(parameters="published",{published},{of_fit}))',
     )
+
+
+def fitted(name: str, number: str) -> str:
+    """Return a formula for a fitted parameter of the car type with this No."""
+    return f"INDEX(fits,{_PARAMETERS[name][1] + 1},{number})"
 
 
 def _fits(template: Template, counts: Counts, k: int) -> tuple[AddInResult, AddInResult]:
     """Return car type `k`'s fits, with inflation and without."""
     policies, omegas = counts.policies.column(k), [counts.omegas.cell(point, k) for point in (0, 1)]
     inputs = counts.shared | {"Policies": checksum(policies)}
-    held = {f"Omega at {point}": omega for point, omega in enumerate(omegas)}
+    held = dict(
+        zip(("Omega at i", "Omega at j", "i", "j"), (*omegas, *counts.inflated), strict=True)
+    )
 
     def fit(title: str, at: Sequence[object], size: int, more: dict[str, Ref]) -> AddInResult:
         arguments = (or_blank(omega) if isinstance(omega, Ref) else 0 for omega in at)
@@ -172,7 +190,7 @@ def _fits(template: Template, counts: Counts, k: int) -> tuple[AddInResult, AddI
             policies,
             None,
             *arguments,
-            *counts.years,
+            *counts.last_arguments,
             unless_empty=policies,
         )
         return template.addin.result(
@@ -199,20 +217,20 @@ def _in_use(template: Template, page: Page, fits: Ref) -> dict[str, Ref]:
     message = '"A typed shape or rate must be above 0, and the omegas must add up to under 1."'
     template.checks.require("The typed parameters make a model", is_sound, message)
 
-    rates = [f"1/{scale}" for scale in _PUBLISHED_SCALES]
-    in_print = _PUBLISHED_SHAPES, rates, *PUBLISHED_OMEGAS, _PUBLISHED_SHAPES, rates
+    rates = [f"1/{scale}" for scale in PUBLISHED_SCALES]
+    in_print = PUBLISHED_SHAPES, rates, *PUBLISHED_OMEGAS, PUBLISHED_SHAPES, rates
     parameters = {}
     for k, (name, (label, row)) in enumerate(_PARAMETERS.items()):
         page.text((19 + k, 1), label)
-        fitted = page.put(
+        own = page.put(
             (19 + k, 2), Formula(f'IF(valid,INDEX({fits.rows(row, 1)},car_type),"")'), FIGURE
         )
-        other = str(fitted)
+        other = str(own)
         if template.data.is_example:
             by_type = ",".join(map(str, in_print[k]))
             figure = f'IF(as_delivered,IFERROR(CHOOSE(car_type,{by_type}),""),"")'
             published = page.put((19 + k, 5), Formula(figure), FIGURE, "published")
-            other = f'IF(parameters="published",{published},{fitted})'
+            other = f'IF(parameters="published",{published},{own})'
         picked = Formula(f'IF(valid,IF(parameters="typed",{shown(typed.cell(k))},{other}),"")')
         parameters[name] = page.put((19 + k, 4), picked, FIGURE, "answer", name=name)
     if template.data.is_example:
@@ -226,10 +244,15 @@ def _comparison(template: Template, page: Page, counts: Counts, chosen: Ref) -> 
         "COUNT_MODELS",
         counts.classes,
         column_of(counts.policies, chosen),
-        *[None] * len(counts.years),
-        *counts.years,
+        None,
+        *counts.last_arguments,
     )
-    models = template.addin.result("The comparison of models", call, (6, 8), {"Car type": chosen})
+    models = template.addin.result(
+        "The comparison of models",
+        call,
+        (6, 8),
+        {"Car type": chosen, "i": counts.inflated[0], "j": counts.inflated[1]},
+    )
     page.text("B27", "Models compared for the chosen type, with every omega fitted", "section")
     formats = {"Model": LABEL, "Parameters": WHOLE}
     formats |= dict.fromkeys(("Log likelihood", "AIC", "BIC", "Chi square"), _TWO_PLACES) | {
@@ -272,8 +295,7 @@ def _observed_and_fitted(template: Template, page: Page, counts: Counts) -> None
         ways = "".join(f"({shape}+{k})/{k + 1}*" for k in range(y))
         chance = f"{ways}IFERROR(({t}/({rate}+{t}))^{y},1)*({rate}/({rate}+{t}))^{shape}"
         if kind == "inflated":
-            inflation = f"omega_{y}+" if y in (0, 1) else ""
-            chance = f"{inflation}ordinary*{chance}"
+            chance = f"omega_0*(count_i={y})+omega_1*(count_j={y})+ordinary*{chance}"
         return f"SUM({policies}*({chance}))"
 
     def column(key: str, heading: str, cells: list[str], guard: str, number: str) -> Column:

@@ -7,8 +7,18 @@ from premium_addin.pricing_data.data_table import DataTable
 from premium_addin.sheets.audit import changes, loadings
 from premium_addin.sheets.audit.checks import Setting
 from premium_addin.sheets.audit.template import INPUT_HINT, Template
-from premium_addin.sheets.bonus_malus import by_policy, calculation, fit, scale
-from premium_addin.sheets.bonus_malus.calculation import CLAIMS, VARIANTS, YEARS
+from premium_addin.sheets.bonus_malus import (
+    by_policy,
+    calculation,
+    fit,
+    inflation,
+    iran,
+    published,
+    ranges,
+    scale,
+    sizes,
+)
+from premium_addin.sheets.bonus_malus.calculation import CLAIMS, CLAIMS_HEADING, VARIANTS, YEARS
 from premium_addin.sheets.xlsx import rules, styles
 from premium_addin.sheets.xlsx.charts import Axis, Series, draw
 from premium_addin.sheets.xlsx.formulas import Call, Formula, Ref, copied, down, label_at
@@ -21,7 +31,6 @@ from premium_core.counts.relativities import BASES, ESTIMATORS
 _MOST_TYPES, _CLAIMS_CHARTED = 200, 3
 # The chart stands beside the first table.
 _TABLE_CORNERS = (7, 1), (18, 1), (29, 1), (29, 9)
-_CLAIMS_HEADING = '[=1]0" claim";0" claims"'
 
 
 @dataclass(frozen=True)
@@ -32,9 +41,10 @@ class Options:
     estimator: str = "credibility"
     basis: str = "relative"
     base_premium: float = 1000.0
+    inflated: tuple[int, int] = (0, 1)  # the counts that have the omegas
 
     def omegas(self, data: DataTable) -> list[list[float | str]]:
-        """Return each type's omega at 0 claims, then at 1 claim: a held value, or "fit"."""
+        """Return each type's omega at each inflated count in turn: a held value, or "fit"."""
         defaults = fit.PUBLISHED_OMEGAS if data.is_example else [(0.0,) * len(data.rows)] * 2
         return [
             list(default) if given is None else [given] * len(default)
@@ -48,7 +58,7 @@ def build(data: DataTable, options: Options, *, values_only: bool = False) -> by
         raise InputError("", f"a workbook fits up to {_MOST_TYPES} groups")
     template = _Template(data, values_only)
     template.fill(options)
-    return template.finish(vars(options))
+    return template.finish({k: v for k, v in vars(options).items() if k != "inflated"})
 
 
 class _Template(Template):
@@ -71,21 +81,25 @@ class _Template(Template):
             "The pure premium is the base premium times the relativity.",
             [8, *[15] * 5, 2, 8, *[15] * 5],
         )
+        self.ranges, self.sizes = ranges.page(book), sizes.page(book)
+        self.iran, self.scale = iran.page(book), scale.page(book)
+        self.inflation = inflation.page(book, names)
         self.fit = Page(
             book,
             "Fit",
             "The fitted model",
-            "Poisson-gamma counts per policy-year, with extra probability omega on 0 and 1.",
+            "Poisson-gamma counts per policy-year, with extra probability omega on the counts i "
+            "and j.",
             [30, *[names] * max(types, 9)],
         )
-        self.scale = scale.page(book)
         self.counts = Page(
             book, "Counts", "Policies by number of claims", INPUT_HINT, [30] + [names] * (types + 1)
         )
-        self.add_audit_sheets([7, *[11] * 19])
+        self.add_audit_sheets([7, *[11] * 23], published.fill)
 
     def fill(self, options: Options) -> None:
-        page, data = self.relativities, fit.Counts(self, self.counts, options.omegas(self.data))
+        page, counts = self.relativities, inflation.settings(self, self.inflation, options.inflated)
+        data = fit.Counts(self, self.counts, options.omegas(self.data), counts)
         sources = ["fitted", "published", "typed"] if self.data.is_example else ["fitted", "typed"]
         kinds = rules.number_in("COLUMNS(policies)", data.numbers)
         chosen, _, _ = self.checks.settings(
@@ -150,18 +164,26 @@ class _Template(Template):
         tables = self._relativities(claims, years, workings)
         self._premiums(claims, years, tables)
         self._chart(claims, years, tables)
-        scale.fill(self, self.scale, parameters["shape_plain"], parameters["rate_plain"])
+        plain = parameters["shape_plain"], parameters["rate_plain"]
+        scale.fill(self, self.scale, *plain)
+        iran.fill(self, self.iran, *plain)
+        ranges.fill(self, self.ranges, data, chosen)
+        page.text("B7", ranges.DOUBT, "hint")
         if self.by_policy and self.data.classes:
             by_policy.fill(self.by_policy, self.data.classes)
 
         inflated = [
             parameters[name] for name in ("shape_inflated", "rate_inflated", "omega_0", "omega_1")
         ]
-        with_linex = Call("RELATIVE_PREMIUM", claims, years, *inflated, linex, estimator, basis)
+        below = sizes.fill(self, self.sizes, inflated, workings[-1].end + 1)
+        inflation.fill(self, self.inflation, below + 1)
+        with_linex = Call(
+            "RELATIVE_PREMIUM", claims, years, *inflated, linex, estimator, basis, *counts
+        )
         self.addin.example(
             "The table under LINEX loss", with_linex, (len(YEARS), len(CLAIMS)), first=styles.FIGURE
         )
-        check = Call("RELATIVE_PREMIUM", claims, years, *inflated, 0, estimator, basis)
+        check = Call("RELATIVE_PREMIUM", claims, years, *inflated, 0, estimator, basis, *counts)
         spans = Span("J6", "P"), Span("B6", "H")
         self.show_status(page, spans, (check, tables[0]), f"{warning}&{calculation.LINEX_CAUTION}")
 
@@ -185,7 +207,7 @@ class _Template(Template):
         """Write the first table's claims and years, which are inputs that the others repeat."""
         page, checks = self.relativities, self.checks
         claims = page.inputs(
-            "C9", [list(CLAIMS)], "table_claims", rules.whole(0, 1000), _CLAIMS_HEADING
+            "C9", [list(CLAIMS)], "table_claims", rules.whole(0, 1000), CLAIMS_HEADING
         )
         years = page.inputs("B10", down(YEARS), "table_years", rules.NOT_NEGATIVE)
         checks.require_numbers("The table's years", years)
@@ -209,12 +231,12 @@ class _Template(Template):
             _frame(page, top, left, variant.title, (claims, years) if k else None)
             page.put((top + 1, left + 6), "Z", GENERAL, "heading")
             for row in range(len(YEARS)):
-                z = page.put(
+                page.put(
                     (top + 2 + row, left + 6), Formula(str(steps["z"].cell(row))), FACTOR, "muted"
                 )
                 for column in range(len(CLAIMS)):
-                    y, t = claims.cell(0, column), years.cell(row)
-                    cell = calculation.relativity(variant, steps, row, y, t, z)
+                    y = claims.cell(0, column)
+                    cell = Formula(calculation.relativity(variant, steps.row(row), y))
                     page.put(
                         (top + 2 + row, left + 1 + column), cell, FACTOR, "cell" if k else "answer"
                     )
@@ -288,7 +310,7 @@ def _frame(page: Page, top: int, left: int, title: str, headings: tuple[Ref, Ref
             page.put(
                 (top + 1, left + 1 + k),
                 Formula(copied(headings[0].cell(0, k))),
-                _CLAIMS_HEADING,
+                CLAIMS_HEADING,
                 "heading",
             )
         for k in range(len(YEARS)):

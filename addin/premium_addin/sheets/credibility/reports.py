@@ -9,14 +9,11 @@ from premium_addin.sheets.xlsx.page import Figure, Page
 from premium_addin.sheets.xlsx.styles import FACTOR, GENERAL, LABEL, P_VALUE, VARIANCE, WHOLE
 from premium_addin.sheets.xlsx.tables import Column, Table
 
-_PUBLISHED_PARAMETERS = ("", 439.83, 833.73, 161.85)
-_PUBLISHED_PREMIUMS = (506, 204, 344, 373, 626, 283, 441, 495, 646)
-_PUBLISHED_RMSE = (36, 51, 90, 65, 58, 102, 61, 67, 105)
 _METHOD_COUNT = 6  # the rows of PREMIUM_BACKTEST's table
 
 
 def model(template: Template, page: Page) -> None:
-    """Fill the Model sheet: the parameters, the F test, and an example's published figures."""
+    """Fill the Model sheet: the parameters and the F test."""
     amount = template.amount
     parameters = (
         ("Collective premium", "collective_mean", amount),
@@ -50,25 +47,6 @@ def model(template: Template, page: Page) -> None:
     verdict = 'IF(p_value<0.05,"The groups differ at the 5% level.","The groups may not differ.")'
     page.note("F20", "G", Formula(f'IF(p_value="","",{verdict})'), "answer", lines=1)
     page.fit_screen()
-    if template.data.is_example:
-        in_print = template.published(_PUBLISHED_PARAMETERS)
-        Table(
-            page, "D10", [Column("p", "Published", in_print, amount, look="published")], 4, lines=1
-        )
-        columns = [
-            Column(
-                "group", "Group", template.published(template.data.rows), LABEL, look="published"
-            ),
-            Column(
-                "p",
-                "Published premium",
-                template.published(_PUBLISHED_PREMIUMS),
-                WHOLE,
-                look="published",
-            ),
-            Column("e", "Its RMSE", template.published(_PUBLISHED_RMSE), WHOLE, look="published"),
-        ]
-        Table(page, "B22", columns, len(_PUBLISHED_PREMIUMS), lines=1)
 
 
 def backtest(template: Template, page: Page, experience: Experience | None) -> None:

@@ -11,7 +11,7 @@ from premium_addin.sheets.audit.template import (
     Template,
     names_from,
 )
-from premium_addin.sheets.credibility import calculation, reports
+from premium_addin.sheets.credibility import calculation, published, reports
 from premium_addin.sheets.credibility.data import DataSheets, Experience
 from premium_addin.sheets.restating import indication, trend
 from premium_addin.sheets.restating.periods import Periods
@@ -31,7 +31,6 @@ from premium_core.credibility.buhlmann import COLLECTIVES, METHODS, WITHINS
 
 MANUAL = "manual"  # the collective that takes each group's manual rate
 _LIMITS = "The 95% intervals"
-_PUBLISHED = "The published figures, on the Model sheet, use the exposure mean and rounded inputs."
 
 
 @dataclass(frozen=True)
@@ -94,7 +93,7 @@ class _Template(Template):
         self.backtest = Page(
             book, "Backtest", "Which method to trust", subtitle, [22, 14, 14, 20, 10, 12]
         )
-        self.add_audit_sheets([6, names, 24, 24])
+        self.add_audit_sheets([6, names, 24, 24], published.fill)
 
     def fill(self, options: Options) -> None:
         as_read = self.sheets.fill()
@@ -257,7 +256,7 @@ class _Template(Template):
             "variances, which the RMSE does not. They need three groups, no known variance or "
             "manual rates, and the add-in once the data or the Periods sheet change.",
         )
-        self.credit_example(page, *page.under(table, 2), _PUBLISHED)
+        self.credit_example(page, *page.under(table, 2))
         return table
 
     def _charts(self, table: Table) -> None:

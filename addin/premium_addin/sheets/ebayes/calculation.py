@@ -9,7 +9,7 @@ from premium_addin.sheets.xlsx.tables import Column, Table
 
 HYPERPRIORS = "decreasing", "uniform", "increasing"
 WHY_UNBALANCED = "the prior raises a premium above the mean, most where claims are few"
-_BETA_MEANS, _BETA_SQUARES = ("1/3", "1/2", "2/3"), ("1/6", "1/3", "1/2")
+BETA_MEANS, BETA_SQUARES = ("1/3", "1/2", "2/3"), ("1/6", "1/3", "1/2")
 
 _X, _N = COLUMN.format("claims"), COLUMN.format("claim_counts")
 
@@ -146,7 +146,7 @@ def by_c(amount: str, variance: str) -> list[Column]:
             for_risk(f"({total}+@c*{mean})*INDEX(premium_factor,risk)"),
             amount,
         )
-        for k, mean in enumerate(_BETA_MEANS, 1)
+        for k, mean in enumerate(BETA_MEANS, 1)
     ]
     errors = [
         Column(
@@ -155,7 +155,7 @@ def by_c(amount: str, variance: str) -> list[Column]:
             for_risk(f"({total}^2+2*{total}*@c*{mean}+@c^2*{square})*INDEX(emse_factor,risk)"),
             variance,
         )
-        for k, (mean, square) in enumerate(zip(_BETA_MEANS, _BETA_SQUARES, strict=True), 1)
+        for k, (mean, square) in enumerate(zip(BETA_MEANS, BETA_SQUARES, strict=True), 1)
     ]
     return premiums + errors
 
@@ -175,14 +175,14 @@ def explain(steps: Steps, workings: Table, premiums: Table, is_pooled: bool) -> 
         "Mean beta",
         "beta_mean",
         "c/3, c/2 or 2c/3",
-        f"bound_c*CHOOSE(hyperprior_number,{','.join(_BETA_MEANS)})",
+        f"bound_c*CHOOSE(hyperprior_number,{','.join(BETA_MEANS)})",
         FIGURE,
     )
     steps.add(
         "Mean squared beta",
         "beta_square",
         "c²/6, c²/3 or c²/2",
-        f"bound_c^2*CHOOSE(hyperprior_number,{','.join(_BETA_SQUARES)})",
+        f"bound_c^2*CHOOSE(hyperprior_number,{','.join(BETA_SQUARES)})",
         FIGURE,
     )
     steps.section(Formula('"The premium, worked for "&IFERROR(INDEX(risks,risk),"")'))

@@ -14,13 +14,13 @@ from premium_addin.sheets.xlsx.styles import (
     PRECISE,
     WHOLE,
 )
-from premium_addin.sheets.xlsx.tables import Column, Table
+from premium_addin.sheets.xlsx.tables import Column
 
 NOT_EXPONENTIAL = "The claims are not exponential."
+USE_TRENDED = "use the trended premium"
 SIGNIFICANCE = 0.05  # of the test that the claims are exponential
 
 _BINS, _QUANTILES = 6, 60
-_PUBLISHED = ("", "", "", "", 0.18261, 0.6346)
 _X = "chosen_claims"
 
 
@@ -53,12 +53,9 @@ def fill(
         if has_row_per_period or "trend" not in label.lower()
     ]
     page.figures("B5", figures)
-    if template.data.is_example:
-        column = Column("p", "Published", template.published(_PUBLISHED), PRECISE, look="published")
-        Table(page, "D4", [column], len(_PUBLISHED), lines=1)
     note = (
         f'SUBSTITUTE({found.cells.cell(len(rows), 1)},"restate them with TREND_CLAIMS",'
-        '"use the trended premium")'
+        f'"{USE_TRENDED}")'
     )
     if not has_row_per_period:  # the add-in's note would take the order of the rows for a trend
         p_value = found.cells.cell(6, 1)

@@ -15,7 +15,7 @@ from premium_addin.sheets.audit.template import (
     names_from,
     with_spare,
 )
-from premium_addin.sheets.ebayes import calculation, diagnostics
+from premium_addin.sheets.ebayes import calculation, diagnostics, published
 from premium_addin.sheets.restating import amounts, grids, trend
 from premium_addin.sheets.restating.amounts import Lines
 from premium_addin.sheets.restating.grids import Restated
@@ -38,9 +38,10 @@ from premium_addin.sheets.xlsx.tables import Column, Table, numbering
 
 _SPARE_CLAIMS, _SPARE_RISKS = 25, 3
 _FACTORS = {"claim_factors": "price_factors", "claim_trends": "trend_factors"}
+_IS_LOADED = "the gross premium loads the trended one"
+_LOADED = f" The claims trend, so {_IS_LOADED}."
 _CHART_WIDTH = 50
 _MOST_CLAIMS_CHARTED = 200
-_PUBLISHED = (105.5326, 105.5384, 105.5441, 826.3821, 826.4721, 826.5621)
 
 
 @dataclass(frozen=True)
@@ -95,7 +96,7 @@ class _Template(Template):
             data.history,
             Periods(self, data.history, "Claims", develops=False),
         )
-        self.add_audit_sheets([6, names, *[wide + 4] * 8, 3, 8, 8, *[wide + 2] * 5])
+        self.add_audit_sheets([6, names, *[wide + 4] * 8, 3, 8, 8, *[wide + 2] * 5], published.fill)
 
     def fill(self, options: Options) -> None:
         numbers, lines = self._data()
@@ -127,9 +128,9 @@ class _Template(Template):
                 Setting(
                     "Premium to load",
                     "loaded",
-                    "trended" if options.loads_trended else "untrended",
-                    rules.one_of("untrended", "trended"),
-                    "For the gross premium.",
+                    "trended" if options.loads_trended else "advised",
+                    rules.one_of("advised", "untrended", "trended"),
+                    "advised: trended, if there is a trend.",
                 ),
             ],
             span=2,
@@ -139,7 +140,7 @@ class _Template(Template):
         sums = calculation.sums(lines.restated, self.amount, counts is not None)
         workings = Table(self.workings, "B4", [numbering(), name, *sums], self.risks)
         workings.hide_spare_numbers("count")
-        pure = 'IF(loaded="trended",@trended,@premium)'
+        pure = "IF(loads_trended,@trended,@premium)"
         columns = [
             numbering(),
             name,
@@ -150,6 +151,16 @@ class _Template(Template):
         page.restyle_where(table["no"], '$C14&$D14=""', font_color="white")
         self.checks.require_formula_rows(claims, [table["no"], workings["no"]], across=True)
         calculation.explain(self.steps, workings, table, counts is not None)
+
+        has_trend = f'OR(trend<>"",AND(COUNT(price_index)=0,{trend.IS_SIGNIFICANT}))'
+        self.steps.add(
+            "The trended premium is loaded",
+            "loads_trended",
+            "If it is chosen; or, as advised, if a trend is given, or is significant with no index",
+            f'IF(loaded="advised",IF(has_times,{has_trend},FALSE),loaded="trended")',
+            GENERAL,
+            "",
+        )
 
         def chosen(key: str, otherwise: str = '""') -> Formula:
             cell = f"INDEX({table[key]},risk)"
@@ -168,13 +179,12 @@ class _Template(Template):
         ]
         page.headline("B3", headline, (3, 2, 3))
         self._by_c(options.c)
-        remark = (
-            "The published results use a total 0.01 lower, and make no allowance for the trend."
-        )
+        remark = "The paper makes no allowance for the trend."
         self.credit_example(page, (table.end + 1, 1), "I", remark)
 
         page.text("B10", "The trend and any price index are on the Periods sheet.", "hint")
-        caution = trend.warning("load the trended premium", 'loaded="trended"')
+        caution = trend.warning("load the trended premium", "loads_trended")
+        caution += f'&IF(AND(loads_trended,loaded="advised"),"{_LOADED}","")'
         if counts is None:
             self.addin.example("The chosen risk's premium", Call("EBAYES_PREMIUM", own, c))
             if self.has_row_per_period and len(self.data.rows) == 1:
@@ -184,7 +194,10 @@ class _Template(Template):
                 self.addin.example("The same on trended claims, for one risk alone", restated)
             self.addin.example("Its E-MSE", Call("EBAYES_EMSE", own, c))
             found = diagnostics.fill(self, self.diagnostics, own, risk, self.has_row_per_period)
-            caution = found if self.has_row_per_period else f"{found}&{caution}"
+            caution = f"{found}&{caution}"
+            if self.has_row_per_period:
+                advice = f'IF(loads_trended,"{_IS_LOADED}","load the trended premium")'
+                caution = f'SUBSTITUTE({found},"{diagnostics.USE_TRENDED}",{advice})'
         else:
             self.diagnostics.note(
                 "B4", "D", "These are averages, which do not show the claims' law.", "warning"
@@ -275,7 +288,7 @@ class _Template(Template):
         """Fill the Sensitivity sheet, for several multiples of `c`."""
         page = self.sensitivity
         page.text("B3", label_at("risks", "risk"), "section")
-        listed = [*(float(f"{c * k:.12g}") for k in (1, 2, 4, 10, 20)), "", ""]
+        listed = [*(float(f"{c * k:.12g}") for k in (1, 2, 6, 10, 20)), "", ""]
         formats = (FIGURE, FIGURE) if self.data.is_example else (self.amount, VARIANCE)
         columns = [
             Column("c", "c", listed, look="input", name="bounds"),
@@ -284,9 +297,6 @@ class _Template(Template):
         table = Table(page, "B4", columns, len(listed), lines=1)
         page.validate(table["c"], rules.POSITIVE)
         self.checks.require_numbers("The values of c", table["c"])
-        if self.data.is_example:
-            for column, figure in enumerate(self.published(["Published, c = 0.5", *_PUBLISHED]), 1):
-                page.put((table.end, column), figure, FIGURE, "published")
 
     def _charts(self, table: Table, claims: Ref | None) -> None:
         page, count = self.premiums, len(self.data.rows)

@@ -37,11 +37,14 @@ IN_WORDS = (
 )
 
 
+IS_SIGNIFICANT = f'IF(trend_p_value="",FALSE,trend_p_value<{SIGNIFICANCE})'
+
+
 def warning(
     remedy: str = "enter a price index or a trend on the Periods sheet", unless: str = 'trend<>""'
 ) -> str:
     """Return a formula for the first sheet's warning that the levels trend, or for ""."""
-    is_quiet = f'OR({unless},COUNT(price_index)>0,trend_p_value="",trend_p_value>={SIGNIFICANCE})'
+    is_quiet = f"OR({unless},COUNT(price_index)>0,NOT({IS_SIGNIFICANT}))"
     said = f'" The periods\' levels trend by "&{_percent("fitted_trend")}&" a period, and nothing'
     return f'IF({is_quiet},"",{said} restates them: {remedy}.")'
 

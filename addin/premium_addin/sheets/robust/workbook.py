@@ -19,7 +19,7 @@ from premium_addin.sheets.restating import amounts, grids, trend
 from premium_addin.sheets.restating.amounts import Lines
 from premium_addin.sheets.restating.grids import Restated
 from premium_addin.sheets.restating.periods import Periods
-from premium_addin.sheets.robust import calculation, prior, sensitivity
+from premium_addin.sheets.robust import calculation, prior, published, sensitivity
 from premium_addin.sheets.xlsx import rules, styles
 from premium_addin.sheets.xlsx.charts import Axis, Series, bars_for, draw
 from premium_addin.sheets.xlsx.formulas import Call, Formula, Ref, down, label_at
@@ -42,7 +42,10 @@ _EXPLANATION = (
     'ROUND(100*squared_balance,1)&"%.",'
     '"Premiums per claim, in the claims\' currency, for a whole class of priors.")'
 )
-_LACKING = '" A risk has no premium: its posterior has no mean, or its range needs the add-in."'
+_LACKING = (
+    '" Under squared loss a risk has no premium: its posterior has no mean, or it needs the '
+    'add-in."'
+)
 _CRITERIA = {
     "prgm": "Posterior regret",
     "cgm": "Conditional minimax",
@@ -59,6 +62,7 @@ class Options:
     principle: str = "net"
     loss: str = "scale-invariant"
     level: float = 0.95  # of a fitted class
+    loaded: str = "squared"  # or "chosen": the loss whose premium is loaded
 
 
 # The paper's prior, alpha 2 and beta 1, is at the centre of this class.
@@ -76,7 +80,9 @@ def build(
     require_room(*data.values.shape)
     template = _Template(data.with_history(), values_only)
     template.fill(options, unpooled)
-    settings = {name: value for name, value in vars(options).items() if name != "priors"}
+    settings = {
+        name: value for name, value in vars(options).items() if name not in ("priors", "loaded")
+    }
     return template.finish(settings | (vars(options.priors) if options.priors else {}))
 
 
@@ -122,7 +128,7 @@ class _Template(Template):
             data.history,
             Periods(self, data.history, "Claims", develops=False),
         )
-        self.add_audit_sheets([6, names, *[wide + 1] * 35])
+        self.add_audit_sheets([6, names, *[wide + 1] * 35], published.fill)
 
     def fill(self, options: Options, unpooled: DataTable | None) -> None:
         numbers, lines = self._data()
@@ -197,7 +203,7 @@ class _Template(Template):
         workings = Table(page, "B12", by_risk, self.height, lines=3)
         page.sheet.repeat_columns(0, 2)
         workings.hide_spare_numbers("count")
-        table = self._premiums()
+        table = self._premiums(options.loaded)
         self.checks.require_formula_rows(claims, [table["no"], workings["no"]])
         calculation.explain(self.steps, workings, table)
 
@@ -217,7 +223,7 @@ class _Template(Template):
         is_off = f"IFERROR(ABS({paid}-1)>{_BALANCE_TOLERANCE},FALSE)"
         balance = f'IF(AND(balance<>"",{is_off}),{balance_warning(_WHY_UNBALANCED)},"")'
         lacking = (
-            'IF(AND(has_class,loss="squared",COUNT(squared_premiums)<COUNT(claim_count)),'
+            'IF(AND(has_class,OR(loss="squared",loaded="squared"),COUNT(squared_premiums)<COUNT(claim_count)),'
             f'{_LACKING},"")'
         )
         spans = self.premiums.verdict, self.premiums.status
@@ -288,13 +294,17 @@ class _Template(Template):
         restated = Restated(effects.name if effects else "", factors.name)
         return numbers, Lines(claims, counts, times, restated, False)
 
-    def _premiums(self) -> Table:
+    def _premiums(self, loaded: str) -> Table:
         page, amount = self.premiums, self.amount
         loadings.settings_across(self.checks, page, (0, page.further + 2))
+        hint = "squared aims to balance. chosen loads the Premium column."
+        setting = Setting("Loss to load", "loaded", loaded, rules.one_of("squared", "chosen"), hint)
+        self.checks.settings_across(page, (0, page.further + 1), [setting])
+        pure = 'IF(loaded="squared",@squared,@premium)'
         premium, lowest, highest, papers, squared, expected = calculation.results(amount)
         table = page.table(
             [numbering(), names_from("risks", "Risk"), premium, squared, lowest, highest],
-            [papers, expected, *loadings.columns("@premium", amount)],
+            [papers, expected, *loadings.columns(pure, amount)],
             self.height,
         )
         first = table.top + 2
@@ -302,7 +312,8 @@ class _Template(Template):
         page.note(
             *page.under(table),
             "The paper's loss is relative error, which pulls a premium below the expected claim. "
-            "Squared loss does not. The expected claim is the posterior mean at the centre of the "
+            "Squared loss does not, so the gross premium loads it unless you choose otherwise. "
+            "The expected claim is the posterior mean at the centre of the "
             "four bounds.",
         )
         self.credit_example(page, *page.under(table, 2))

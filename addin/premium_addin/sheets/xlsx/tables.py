@@ -1,7 +1,7 @@
 """Tables whose columns are formulas filled down."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from xlsxwriter.utility import xl_col_to_name
@@ -69,6 +69,10 @@ class Table:
     def end(self) -> int:
         """The first row under the table."""
         return self.top + self.height + 1
+
+    def row(self, row: int) -> Callable[[str], Ref]:
+        """A function that finds this row's cell by its column's key."""
+        return lambda key: self._refs[key].cell(row)
 
     def letter(self, key: str) -> str:
         return self._letters[key]
