@@ -15,10 +15,12 @@ import numpy as np
 from premium_core.arrays import Floats
 
 MOST_NUMBERS_APART = 20
-BANDS = {"glm": 10, "credibility": 40}  # by fit: with credibility, narrow bands lean on each other
+# By fit. With credibility, narrow bands lean on each other.
+BANDS = {"glm": 10, "credibility": 40, "auto": 40}
 
 # A cut may move by this share of a band to reach a round number.
 _LARGEST_SHIFT = 0.1
+_CAPPING_ROUNDS = 20
 _NUMBER = r"(-?\d+(?:\.\d+)?(?:e[+-]?\d+)?)"
 _BAND = re.compile(rf"(?:{_NUMBER} to )?under {_NUMBER}|{_NUMBER} and over", re.IGNORECASE)
 
@@ -53,12 +55,34 @@ def even_cuts(numbers: Floats, weights: Floats, bands: int) -> list[float]:
 
     The numbers must be distinct and rising.
     """
+    shares = np.arange(1, bands) / bands
+    return _cuts_near(
+        numbers[weights > 0], weights[weights > 0], shares, np.full(bands - 1, 1 / bands)
+    )
+
+
+def tapered_cuts(numbers: Floats, weights: Floats, bands: int) -> list[float]:
+    """Find round cuts whose bands narrow towards both ends, where a risk changes fastest.
+
+    No single number counts for more than one band, or a common one would use up most of the cuts.
+    """
     numbers, weights = numbers[weights > 0], weights[weights > 0]
+    if len(numbers) <= bands:
+        return list(numbers[1:].tolist())
+    for _ in range(_CAPPING_ROUNDS):
+        weights = np.minimum(weights, weights.sum() / bands)
+    ends = (1 - np.cos(np.pi * np.arange(bands + 1) / bands)) / 2
+    widths = np.diff(ends)
+    return _cuts_near(numbers, weights, ends[1:-1], np.minimum(widths[1:], widths[:-1]))
+
+
+def _cuts_near(numbers: Floats, weights: Floats, shares: Floats, widths: Floats) -> list[float]:
+    """Find a round cut near each share of the weight. `widths` are those of the bands there."""
     below = np.cumsum(weights)[:-1] / weights.sum()  # the share under each number but the first
     cuts = set()
-    for share in np.arange(1, bands) / bands if len(below) else ():
+    for share, width in zip(shares, widths, strict=True) if len(below) else ():
         miss = np.abs(below - share)
-        near = np.flatnonzero(miss <= max(miss.min(), _LARGEST_SHIFT / bands))
+        near = np.flatnonzero(miss <= max(miss.min(), _LARGEST_SHIFT * width))
         cuts.add(_roundest(numbers[near[0]], numbers[near[-1] + 1], numbers[miss.argmin() + 1]))
     return sorted(cuts)
 

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -42,6 +42,17 @@ class _JointFactor:
         self.indicators = np.hstack(
             [np.eye(size)[k] for size, k in zip(sizes, levels, strict=True)]
         )
+
+    def in_terms_of(self, basis: Floats | None) -> tuple[Integers, Floats]:
+        """The columns of X, or of X basis, that these factors fill; and each combination's row.
+
+        No column of the basis may belong to two factors.
+        """
+        if basis is None:
+            return self.columns, self.indicators
+        own = basis[self.columns]
+        used = np.flatnonzero(own.any(axis=0))
+        return used, self.indicators @ own[:, used]
 
 
 class Design:
@@ -94,17 +105,19 @@ class Design:
             found[joint.columns] = sums(joint.codes, by_cell, joint.size) @ joint.indicators
         return found
 
-    def cross_sums(self, by_cell: Floats) -> Floats:
-        """X′ diag(by_cell) X."""
-        matrix = np.empty((self.width, self.width))
-        for one in self._joint_factors:
-            weighted = one.indicators.T * sums(one.codes, by_cell, one.size)
-            matrix[np.ix_(one.columns, one.columns)] = weighted @ one.indicators
-        for one, other in itertools.combinations(self._joint_factors, 2):
+    def cross_sums(self, by_cell: Floats, basis: Floats | None = None) -> Floats:
+        """X′ diag(by_cell) X; or with X basis in the place of X, if a basis is given."""
+        size = self.width if basis is None else basis.shape[1]
+        matrix = np.zeros((size, size))
+        parts = [(joint, *joint.in_terms_of(basis)) for joint in self._joint_factors]
+        for one, columns, rows in parts:
+            weighted = rows.T * sums(one.codes, by_cell, one.size)
+            matrix[np.ix_(columns, columns)] = weighted @ rows
+        for (one, columns, rows), (other, others, their_rows) in itertools.combinations(parts, 2):
             table = sums(one.codes * other.size + other.codes, by_cell, one.size * other.size)
-            block = one.indicators.T @ table.reshape(one.size, other.size) @ other.indicators
-            matrix[np.ix_(one.columns, other.columns)] = block
-            matrix[np.ix_(other.columns, one.columns)] = block.T
+            block = rows.T @ table.reshape(one.size, other.size) @ their_rows
+            matrix[np.ix_(columns, others)] = block
+            matrix[np.ix_(others, columns)] = block.T
         return matrix
 
     def level_at(self, column: int) -> tuple[str, object]:
@@ -154,6 +167,10 @@ class Cells:
         mean = sums(part, weights * values) / weight
         squares = sums(part, weights * (values - mean[part]) ** 2)
         return cls(design, cell, groups, weight, mean, squares, part, values, weights)
+
+    def with_factors(self, factors: Sequence[Factor]) -> "Cells":
+        """The same cells under other factors, each of which has a code for each cell."""
+        return replace(self, design=Design(factors, len(self.cell.levels)))
 
     @property
     def rows(self) -> int:

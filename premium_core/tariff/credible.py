@@ -13,6 +13,7 @@ from premium_core.tariff.terms import Terms
 
 _FIRST_VARIANCE = 0.01
 _MOST_STEPS, _STEPS_WITH_VARIANCES = 400, 80  # variances that have not settled by then are kept
+_SLOW = 0.7  # a step of over this share of the last is slow to settle
 _LEAST_DISPERSION = 1e-9  # of the information; data without noise would leave no penalty at all
 _SMALLEST_CHANGE = 1e-6  # under this, a step that does not shrink is rounding
 
@@ -20,25 +21,29 @@ _SMALLEST_CHANGE = 1e-6  # under this, a step that does not shrink is rounding
 class _Equations:
     """Newton's equations at one point. The groups are eliminated, as their block is diagonal."""
 
-    def __init__(
-        self,
-        cells: Cells,
-        terms: Terms,
-        point: tuple[Floats, Floats],
-        information: Floats,
-        score: Floats,
-    ) -> None:
-        parameters, effects = point
-        self.curvature = terms.of_levels(cells.design.cross_sums(cells.by_cell(information)))
-        self.target = terms.basis.T @ cells.by_level(score) + self.curvature @ parameters
-        self.shared, self.own, self.own_target = np.zeros((len(parameters), 0)), effects, effects
+    def __init__(self, cells: Cells, terms: Terms, information: Floats) -> None:
+        self._cells, self._terms = cells, terms
+        curvature = cells.design.cross_sums(cells.by_cell(information), terms.basis)
+        shared, own = np.zeros((len(curvature), 0)), np.zeros(0)
         if cells.group:
-            self.shared = terms.basis.T @ cells.by_level_and_group(information)
-            self.own = cells.group.sums(information)
-            self.own_target = (
-                cells.group.sums(score) + parameters @ self.shared + self.own * effects
-            )
+            shared = terms.basis.T @ cells.by_level_and_group(information)
+            own, surface, last = cells.group.sums(information), terms.surface, terms.of_surface
+            shared[last] = surface.T * own
+            curvature[:, last] = shared @ surface
+            curvature[last] = curvature[:, last].T
+        self._unscaled = curvature, shared, own
+
+    def move_to(self, point: tuple[Floats, Floats], score: Floats, dispersion: float) -> None:
+        """Take a new score. The curvature stays that of the point at which it was measured."""
+        (parameters, effects), cells, terms = point, self._cells, self._terms
+        self.curvature, self.shared, self.own = (part / dispersion for part in self._unscaled)
+        self.target = terms.basis.T @ cells.by_level(score) + self.curvature @ parameters
+        self.own_target = effects
+        if cells.group:
+            by_group = cells.group.sums(score)
+            self.own_target = by_group + parameters @ self.shared + self.own * effects
             self.target += self.shared @ effects
+            self.target[terms.of_surface] += by_group @ terms.surface
 
     def eliminate_groups(self, variance: float) -> None:
         self.own_spread = 1 / (self.own + 1 / variance)
@@ -49,10 +54,11 @@ class _Equations:
     def effects(self, parameters: Floats) -> Floats:
         return np.asarray(self.own_spread * self.own_target - parameters @ self.coupling)
 
-    def effect_spreads(self, covariance: Floats) -> Floats:
-        return np.asarray(
-            self.own_spread + (covariance @ self.coupling * self.coupling).sum(axis=0)
-        )
+    def effect_spreads(self, covariance: Floats, *, with_surface: bool = False) -> Floats:
+        coupling = self.coupling.copy()
+        if with_surface:
+            coupling[self._terms.of_surface] -= self._terms.surface.T
+        return np.asarray(self.own_spread + (covariance @ coupling * coupling).sum(axis=0))
 
 
 class CredibleFit:
@@ -87,17 +93,45 @@ class CredibleFit:
             cells.part, squared * (cells.row_values - self._centre[cells.part]) ** 2
         )
 
-    def estimate(self, tolerance: float) -> Estimate:
-        cells, last = self._cells, np.inf
+    def start_from(self, other: "CredibleFit") -> None:
+        """Take over the estimates of a fit of the same cells, for the terms that both have."""
+        theirs = {
+            t.name: own for t, own in zip(other._terms.terms, other._terms.parameters, strict=True)
+        }
+        self._parameters[0] = other._parameters[0]
+        for term, own in zip(self._terms.terms, self._terms.parameters, strict=True):
+            if term.name in theirs:
+                self._parameters[own] = other._parameters[theirs[term.name]]
+        self._variances |= {k: x for k, x in other._variances.items() if k in self._variances}
+        self._effects, self._degrees_used = other._effects, other._degrees_used
+
+    def estimate(self, tolerance: float, drift: float = 0.0) -> Estimate:
+        self.converge(tolerance, drift)
+        return self._result(self._parameters, self._effects)
+
+    def is_flat(self, name: str) -> bool:
+        return not variances.is_above_floor(self._variances[name])
+
+    def residuals(self) -> tuple[Floats, Floats]:
+        """Each cell's information and score."""
+        fitted = np.exp(self._logs(self._parameters, self._effects))
+        information = self._cells.weight * fitted ** (2 - self._power) / self._dispersion
+        score = information * (self._cells.mean / fitted - 1)
+        return self._cells.by_cell(information), self._cells.by_cell(score)
+
+    def converge(self, tolerance: float, drift: float = 0.0) -> None:
+        """Iterate. The curvature is measured anew once a log premium has moved by over `drift`."""
+        cells, last, measured_at = self._cells, np.inf, None
         logs = self._logs(self._parameters, self._effects)
+        pace, last_change = 1.0, np.zeros(len(logs))
         for step in range(_MOST_STEPS):
             fitted = np.exp(logs)
             information = cells.weight * fitted ** (2 - self._power)
             self._dispersion = self._dispersion_at(fitted, information)
-            information /= self._dispersion
-            point = self._parameters, self._effects
-            score = information * (cells.mean / fitted - 1)
-            self._equations = _Equations(cells, self._terms, point, information, score)
+            if measured_at is None or np.abs(logs - measured_at).max() > drift:
+                self._equations, measured_at = _Equations(cells, self._terms, information), logs
+            score = information * (cells.mean / fitted - 1) / self._dispersion
+            self._equations.move_to((self._parameters, self._effects), score, self._dispersion)
             self._equations.eliminate_groups(self._variances[self._group])
             if step < _STEPS_WITH_VARIANCES:
                 self._update_variances()
@@ -109,19 +143,28 @@ class CredibleFit:
             change = self._logs(parameters, effects) - logs
             size = float(np.abs(change).max())
             if step and (size < tolerance or last <= size < _SMALLEST_CHANGE):
-                return self._result(parameters, effects)
+                self._parameters, self._effects = parameters, effects
+                return
             if not np.isfinite(size):
                 break
-            share = np.log1p(size) / size if size else 1.0  # a long step could overshoot
-            last = size
+            # Where claims are far above their fit, the steps of a severity swing to and fro.
+            if step > _STEPS_WITH_VARIANCES and size > _SLOW * last:
+                pace = pace / 2 if change @ last_change < 0 else min(1.0, 1.2 * pace)
+            share = pace * np.log1p(size) / size if size else 1.0  # a long step could overshoot
+            last, last_change = size, change
             self._parameters = self._parameters + share * (parameters - self._parameters)
             self._effects = self._effects + share * (effects - self._effects)
-            logs += share * change
+            logs = logs + share * change
         raise InputError("", "the fit with credibility does not converge. Cap the largest claims")
 
     def _logs(self, parameters: Floats, effects: Floats) -> Floats:
         logs = self._cells.spread(self._terms.log_relativities(parameters))
-        return logs + effects[self._cells.group.codes] if self._cells.group else logs
+        if self._cells.group:
+            logs += (effects + self._on_map(parameters))[self._cells.group.codes]
+        return logs
+
+    def _on_map(self, parameters: Floats) -> Floats:
+        return self._terms.surface @ parameters[self._terms.of_surface]
 
     def _dispersion_at(self, fitted: Floats, information: Floats) -> float:
         """The mean of v (x/μ − 1)², weighted by v = w μ^(2 − power).
@@ -167,21 +210,19 @@ class CredibleFit:
                 covariance, mean = self._posterior()
         self._degrees_used = degrees
         for term, own in zip(self._terms.terms, self._terms.parameters, strict=True):
-            if term.is_penalised and term.basis.size and term.name not in self._given:
+            if term.is_penalised and term.basis.shape[1] and term.name not in self._given:
                 before = self._variances[term.name]
                 seen, _ = variances.observed(covariance[own, own], mean[own], before)
                 self._variances[term.name] = seen.best_variance()
-                if self._variances[term.name] != before:
-                    covariance, mean = self._posterior()
+                if change := 1 / self._variances[term.name] - 1 / before:
+                    covariance, mean = _with_penalty(covariance, mean, own, change)
 
     def _result(self, parameters: Floats, effects: Floats) -> Estimate:
         covariance, mean = self._posterior()
         logs = self._terms.log_relativities(parameters)
         errors, credibility = np.full((2, len(logs)), np.nan)
         at_base = self._terms.basis[0].copy()
-        for term, rows, own in zip(
-            self._terms.terms, self._terms.levels, self._terms.parameters, strict=True
-        ):
+        for term, rows, own in self._terms.with_levels():
             variance, contrasts = self._variances[term.name], term.contrasts
             is_estimated = contrasts.any(axis=1)
             estimates = contrasts @ parameters[own] * variances.is_above_floor(variance)
@@ -200,11 +241,7 @@ class CredibleFit:
             + np.nansum(self._extra_base_variances(errors, covariance))
         )
 
-        variance = self._variances[self._group]
-        z = _without_rounding(1 - self._equations.effect_spreads(covariance) / variance, variance)
-        by_group = (
-            (np.exp(effects * variances.is_above_floor(variance)), z) if self._group else None
-        )
+        by_group = self._by_group(parameters, effects, covariance) if self._group else None
         plain = {term.name for term in self._terms.terms if not term.is_penalised}
         found = {
             name: variance if variances.is_above_floor(variance) else 0.0
@@ -213,19 +250,38 @@ class CredibleFit:
         }
         return Estimate(logs, errors, credibility, self._dispersion, by_group, found)
 
+    def _by_group(
+        self, parameters: Floats, effects: Floats, covariance: Floats
+    ) -> tuple[Floats, Floats]:
+        """Each group's relativity and credibility. On a map, they include the surface."""
+        variance, surface = self._variances[self._group], self._terms.surface
+        logs, prior = effects * variances.is_above_floor(variance), np.full(len(effects), variance)
+        if surface.size and not self.is_flat(name := self._terms.terms[-1].name):
+            logs = logs + self._on_map(parameters)
+            prior += self._variances[name] * (surface**2).sum(axis=1)
+        z = 1 - self._equations.effect_spreads(covariance, with_surface=True) / prior
+        return np.exp(logs), np.clip(z, 0, 1) * (prior > variances.SMALLEST**2)
+
     def _extra_base_variances(self, errors: Floats, covariance: Floats) -> Floats:
         """What each term's uncertain τ adds to the variance of the log base premium.
 
         The base premium is the premium of the base levels, so it shares their uncertainty.
         """
         weights, added = self._cells.by_level(self._cells.weight), []
-        for term, rows, own in zip(
-            self._terms.terms, self._terms.levels, self._terms.parameters, strict=True
-        ):
+        for term, rows, own in self._terms.with_levels():
             known = (term.contrasts @ covariance[own, own] * term.contrasts).sum(axis=1)
             more = np.sqrt(np.maximum(np.nan_to_num(errors[rows]) ** 2 - known, 0))
             added.append(np.average(more, weights=weights[rows]) ** 2)
         return np.array(added)
+
+
+def _with_penalty(
+    covariance: Floats, mean: Floats, own: slice, added: float
+) -> tuple[Floats, Floats]:
+    """The posterior once a penalty is added to some parameters, by Woodbury's identity."""
+    inner = covariance[own, own] + np.eye(own.stop - own.start) / added
+    gain = np.linalg.solve(inner, covariance[own]).T
+    return covariance - gain @ covariance[own], mean - gain @ mean[own]
 
 
 def _without_rounding(credibility: Floats, variance: float) -> Floats:

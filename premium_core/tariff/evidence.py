@@ -57,8 +57,8 @@ def by_factor(policies: Policies, fits: dict[str, Tariff]) -> list[Evidence]:
 
 
 def _merged(factor: Factor, weights: Floats) -> Factor:
-    labels, places = widened(factor, weights)
-    wide = Factor(factor.name, labels, places[factor.codes])
+    wide = widened(factor, weights).of(factor)
+    labels = wide.levels
     if len(labels) <= MOST_LEVELS:
         return wide
     kept = np.sort(np.argsort(-wide.sums(weights), kind="stable")[: MOST_LEVELS - 1])

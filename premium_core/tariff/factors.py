@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from premium_core.tariff.bands import (
     ends_of,
     even_cuts,
     is_number,
+    tapered_cuts,
 )
 
 BLANK_LEVEL = "(blank)"  # of the rows of a file that leave a factor blank
@@ -50,17 +51,17 @@ class Factor:
         places = {level: place for place, level in enumerate(ordered)}
         return cls(name, ordered, np.array([places.get(level, -1) for level in levels])[codes])
 
-    def at(self, rows: Integers) -> "Factor":
-        return Factor(self.name, self.levels, self.codes[rows])
+    def at(self, rows: Integers) -> Self:
+        return replace(self, codes=self.codes[rows])
 
     def sums(self, figures: Floats) -> Floats:
         return sums(self.codes, figures, len(self.levels))
 
-    def even_cuts(self, weights: Floats, bands: int) -> list[float]:
+    def cuts_for(self, fit: str, weights: Floats) -> list[float]:
         places = [k for k, level in enumerate(self.levels) if is_number(level)]
-        return even_cuts(
-            np.array([self.levels[k] for k in places]), self.sums(weights)[places], bands
-        )
+        numbers = np.array([self.levels[k] for k in places], dtype=np.float64)
+        choose = tapered_cuts if fit == "auto" else even_cuts
+        return choose(numbers, self.sums(weights)[places], BANDS[fit])
 
     def banded(self, cuts: Sequence[float]) -> "Factor":
         """Replace the numeric levels by their bands.
@@ -91,15 +92,16 @@ def needs_bands(levels: Sequence[Any]) -> bool:
 def with_bands(
     factor: Factor, cuts: Sequence[float] | None, weights: Floats, fit: str
 ) -> tuple[Factor, str]:
-    """Cut a factor into bands: as given, or else evenly if it has many numbers.
+    """Cut a factor into bands: as given, or else as suits the fit, if it has many numbers.
 
     Also returns a note for the user, which is empty unless the cuts were chosen here.
     """
     if cuts is not None or not needs_bands(factor.levels):
         return factor.banded(() if cuts is None else cuts), ""
-    cuts = factor.even_cuts(weights, BANDS[fit])
+    cuts = factor.cuts_for(fit, weights)
     said = f"has {len(factor.levels):,} values, so it was cut into {len(cuts) + 1} bands"
-    return factor.banded(cuts), f'"{factor.name}" {said} of about equal weight.' if cuts else ""
+    said += ", narrower towards the ends" if fit == "auto" else " of about equal weight"
+    return factor.banded(cuts), f'"{factor.name}" {said}.' if cuts else ""
 
 
 def size_of(level: Any) -> float | None:

@@ -72,8 +72,9 @@ def tariff_fit(
         evenly. An empty list keeps its numbers apart, as codes that have no order.
     base_levels : mapping, optional
         Each factor's base level. By default it is the heaviest that has a claim.
-    fit : {"glm", "credibility"}, default "glm"
+    fit : {"glm", "credibility", "auto"}, default "glm"
         With credibility, a thin level leans on the others, and a number on its neighbours.
+        With auto, smooth interactions are added too, if the data support them.
     interactions : sequence of pairs of str, default ()
         Pairs of factors. Each pair of their levels gets a relativity of its own.
     rising, falling : collection of str, default ()
@@ -110,8 +111,11 @@ def tariff_fit(
     model = Model(
         fit, interactions, base_levels or {}, rising, falling, codes, fixed or {}, variances or {}
     )
-    crossed = interactions_of(interactions, named, w)
-    found = fit_model(x, w, power, named, crossed, grouped, model, level=level)
+    crossed = interactions_of(interactions, named, w, is_smooth=model.is_automatic)
+    candidates = model.candidates(named, w)
+    found = fit_model(
+        x, w, power, named, crossed, grouped, model, level=level, candidates=candidates
+    )
     notes += [found.note, _caution_against_counts(x, w, power)]
     return replace(found, note=" ".join(filter(None, notes)))
 

@@ -11,10 +11,10 @@ from premium_core.checks import Choices, InputError, number
 from premium_core.tariff import terms
 from premium_core.tariff.cells import Cells
 from premium_core.tariff.factors import Factor, is_ordered, quoted
-from premium_core.tariff.interactions import Interaction
+from premium_core.tariff.interactions import Interaction, Side, widened
 from premium_core.tariff.terms import Term, Terms
 
-FITS = Choices("fit", "glm", "credibility")
+FITS = Choices("fit", "glm", "credibility", "auto")
 # Relative. Of two levels whose weights differ by less, the first is the base.
 _ROUNDING = 1e-12
 # The penalty divides by the variance. This one already makes a factor flat.
@@ -36,10 +36,29 @@ class Model:
     fixed: Mapping[str, Mapping[Hashable, float]] = field(default_factory=dict)
     variances: Mapping[str, float] = field(default_factory=dict)
     period: str | None = None  # the factor that is never shrunk
+    found: Sequence[tuple[str, str]] | None = None  # by the automatic fit; None until it has looked
 
     @property
     def has_credibility(self) -> bool:
-        return self.fit == "credibility"
+        return self.fit != "glm"
+
+    @property
+    def is_automatic(self) -> bool:
+        return self.fit == "auto"
+
+    def candidates(self, factors: Sequence[Factor], weights: Floats) -> list[Side]:
+        """The factors between which the automatic fit is still to look for interactions.
+
+        An interaction would undo a hold, or a rule that the relativities rise or fall.
+        """
+        if not self.is_automatic or self.found is not None:
+            return []
+        ruled = {*self.fixed, *self.rising, *self.falling, self.period}
+        return [widened(f, weights, is_smooth=True) for f in factors if f.name not in ruled]
+
+    def directions(self, factor: Factor, weights: Floats) -> terms.Directions:
+        is_in_order = is_ordered(factor) and factor.name not in self.unordered
+        return terms.directions(factor, weights, is_ordered=is_in_order)
 
     def check_names(self, factors: Collection[str], others: Collection[str]) -> None:
         """Refuse choices that name no factor, or that conflict.
@@ -83,7 +102,7 @@ class TermBuilder:
             built[factor.name] = self._of_interaction(
                 interaction, base, weight[rows], has_claim[rows]
             )
-        self.terms = Terms(list(built.values()))
+        self.terms = Terms(list(built.values()), cells.group)
 
     def _of_factor(self, factor: Factor, weight: Floats, has_claim: Mask) -> Term:
         model, name = self._model, factor.name
@@ -136,6 +155,15 @@ class TermBuilder:
         self, interaction: Interaction, base: int, weight: Floats, has_claim: Mask
     ) -> Term:
         factor = interaction.factor
+        if self._model.is_automatic:
+            table, no_rows = weight.reshape(interaction.shape), np.zeros(0, np.intp)
+            one, other = (
+                self._model.directions(
+                    Factor(side.name, side.labels, no_rows), table.sum(axis=axis)
+                )
+                for side, axis in zip(interaction.sides, (1, 0), strict=True)
+            )
+            return terms.with_prior(factor.name, terms.smooth_basis(one, other), base)
         if self._model.has_credibility:
             return terms.independent(factor.name, base, len(factor.levels))
         held = [factor.levels[k] for k in np.flatnonzero((weight > 0) & ~has_claim)]

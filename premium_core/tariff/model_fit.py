@@ -13,16 +13,17 @@ from premium_core.checks import (
     guarded,
     number,
 )
+from premium_core.tariff import automatic
 from premium_core.tariff.cells import Cells
 from premium_core.tariff.credible import CredibleFit
 from premium_core.tariff.estimation import Estimate, estimate
 from premium_core.tariff.factors import Factor, is_ordered, quoted
-from premium_core.tariff.interactions import Interaction
+from premium_core.tariff.interactions import Interaction, Side
 from premium_core.tariff.model import Model, TermBuilder
 from premium_core.tariff.result import Tariff
 
 MAX_FACTORS, MAX_LEVELS, MAX_GROUPS = 50, 1000, 50_000
-TOLERANCES = {"glm": 1e-12, "credibility": 1e-10}  # of a log relativity
+TOLERANCES = {"glm": 1e-12, "credibility": 1e-10, "auto": 1e-5}  # of a log relativity
 # A severity is seldom 0. With a larger share of zeros, the values look like pure premiums.
 _MOST_ZEROS = 0.5
 
@@ -39,12 +40,18 @@ def fit_model(
     *,
     level: float = 0.95,
     tolerance: float | None = None,
+    candidates: Sequence[Side] = (),
 ) -> Tariff:
-    """Fit a model to the values `x` with the weights `w`. A row of weight 0 takes no part."""
+    """Fit a model to the values `x` with the weights `w`. A row of weight 0 takes no part.
+
+    The automatic fit may add interactions between the `candidates`.
+    """
     from statistics import NormalDist
 
     crossed = [interaction.factor for interaction in interactions]
-    _check_sizes([*factors, *crossed], groups)
+    for apart in [[one] for one in crossed] if model.is_automatic else []:
+        _check_sizes(apart, groups)  # a smooth interaction has few parameters, whatever its cells
+    _check_sizes([*factors, *([] if model.is_automatic else crossed)], groups)
     model.check_names([f.name for f in factors], [f.name for f in (*crossed, groups) if f])
     if not ((w > 0) & (x > 0)).any():
         raise InputError("values", "has no claim with a weight, so there is nothing to fit")
@@ -57,19 +64,24 @@ def fit_model(
     mean = finite(float(w[rows] @ x[rows] / w.sum()), above=0)
     kept = [factor.at(rows) for factor in (*factors, *crossed)]
     cells = Cells.of(x[rows] / mean, w[rows] / unit, kept, groups and groups.at(rows))
-    weight, claims = cells.by_level(cells.weight), cells.by_level(cells.weight * cells.mean)
-    _refuse_net_recoveries(cells, claims)
-    built, tolerance = TermBuilder(model, cells, interactions), tolerance or TOLERANCES[model.fit]
+    _refuse_net_recoveries(cells, cells.by_level(cells.weight * cells.mean))
+    tolerance, notes = tolerance or TOLERANCES[model.fit], list[str]()
     scale = unit * mean ** (2 - power)  # of the dispersion
-    if model.has_credibility:
-        dispersion = _known_dispersion(cells, power, built.notes)
-        fit = CredibleFit(
-            cells, built.terms, power, model.variances, dispersion and dispersion / scale
+    dispersion = _known_dispersion(cells, power, notes) if model.has_credibility else None
+    dispersion = dispersion and dispersion / scale
+    if model.is_automatic:
+        cells, built, found = automatic.search(
+            cells, model, interactions, candidates, power, dispersion, tolerance
         )
-        found = fit.estimate(tolerance)
     else:
-        found = estimate(cells, built.terms, power, tolerance)
+        built = TermBuilder(model, cells, interactions)
+        if model.has_credibility:
+            fit = CredibleFit(cells, built.terms, power, model.variances, dispersion)
+            found = fit.estimate(tolerance)
+        else:
+            found = estimate(cells, built.terms, power, tolerance)
 
+    weight, claims = cells.by_level(cells.weight), cells.by_level(cells.weight * cells.mean)
     relativity = np.exp(found.log_relativity)
     error, credibility = found.standard_error, found.credibility
     if model.has_credibility:  # so that the tariff pays the past claims
@@ -100,7 +112,7 @@ def fit_model(
         base_levels=built.base_levels,
         power=power,
         dispersion=found.dispersion * scale,
-        note=" ".join([*built.notes, *_cautions(found, x[rows], power, free)]),
+        note=" ".join([*built.notes, *notes, *_cautions(found, x[rows], power, free)]),
         credibility=credibility,
         variances=found.variances,
     )

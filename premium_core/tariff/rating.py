@@ -2,14 +2,20 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from premium_core.arrays import Floats, Integers, Mask, ratio
 from premium_core.tariff.cells import Design
 from premium_core.tariff.factors import Factor
-from premium_core.tariff.interactions import Interaction, interactions_of, promising
+from premium_core.tariff.interactions import (
+    Interaction,
+    interactions_of,
+    promising,
+    split_name,
+    widened,
+)
 from premium_core.tariff.model import Model
 from premium_core.tariff.model_fit import fit_model
 from premium_core.tariff.result import Tariff
@@ -42,14 +48,29 @@ class Policies:
     policy: Integers | None = None  # where a policy has several rows
     power: float = USUAL_POWER  # of the pure premium
     model: Model = field(default_factory=Model)
-    other_bands: list[Factor] | None = None  # the factors as the other fit would cut them
+    # The factors as the fits that are scored beside this one would cut them.
+    other_bands: dict[str, list[Factor]] = field(default_factory=dict)
     is_restated: bool = False  # whether the claims were brought to another period's level
     charged: Floats | None = None  # each row's current premium, per unit of weight
 
     @cached_property
     def interactions(self) -> list[Interaction]:
-        weights = next(iter(self.responses().values())).weights
-        return interactions_of(self.model.interactions, self.factors, weights)
+        pairs = [*self.model.interactions, *(self.model.found or ())]
+        return interactions_of(pairs, self.factors, self.sizes, is_smooth=self.model.is_automatic)
+
+    @property
+    def sizes(self) -> Floats:
+        """The weights of the first response."""
+        return next(sizes for sizes in (self.exposure, self.counts) if sizes is not None)
+
+    def as_fitted(self, fits: dict[str, Tariff]) -> "Policies":
+        """The policies with the interactions that the automatic fit found, to match its rows."""
+        if not self.model.is_automatic or self.model.found is not None:
+            return self
+        names, own = [f.name for f in self.factors], {f.name for f in self.all_factors}
+        added = [name for name in next(iter(fits.values())).base_levels if name not in own]
+        found = [pair for name in added if (pair := split_name(name, names))]
+        return replace(self, model=replace(self.model, found=found))
 
     @property
     def all_factors(self) -> list[Factor]:
@@ -85,16 +106,24 @@ class Policies:
     def by_level(self, per_row: Floats) -> Floats:
         return np.concatenate([factor.sums(per_row) for factor in self._design.factors])
 
-    def with_other_fit(self, *, same_bands: bool = False) -> "Policies":
-        model = replace(self.model, fit="glm" if self.model.has_credibility else "credibility")
-        if same_bands or self.other_bands is None:
-            return replace(self, model=model)
+    def with_model(self, **changes: Any) -> "Policies":
+        return replace(self, model=replace(self.model, **changes))
+
+    def without_interactions(self) -> "Policies":
+        return self.with_model(interactions=(), found=())
+
+    def with_fit(self, fit: str) -> "Policies":
+        """The policies as the plain fit or credibility would take them."""
+        model = replace(self.model, fit=fit, found=None)
         # A hold names a band, so only a held factor must keep its own.
         factors = [
             own if own.name in model.fixed else other
-            for own, other in zip(self.factors, self.other_bands, strict=True)
+            for own, other in zip(
+                self.factors, self.other_bands.get(fit, self.factors), strict=True
+            )
         ]
-        return replace(self, factors=factors, other_bands=self.factors, model=model)
+        group = self.group and Factor(self.group.name, self.group.levels, self.group.codes)
+        return replace(self, factors=factors, group=group, model=model)
 
     def at(self, rows: Integers) -> "Policies":
         by_row = "exposure", "counts", "amounts", "policy", "charged"
@@ -103,7 +132,9 @@ class Policies:
             self,
             factors=[factor.at(rows) for factor in self.factors],
             group=self.group and self.group.at(rows),
-            other_bands=self.other_bands and [factor.at(rows) for factor in self.other_bands],
+            other_bands={
+                fit: [f.at(rows) for f in factors] for fit, factors in self.other_bands.items()
+            },
             **{name: column[rows] for name, column in figures.items() if column is not None},
         )
 
@@ -141,29 +172,38 @@ class Classes(NamedTuple):
 
 
 def fit_parts(
-    policies: Policies,
-    rows: Mask | bool = True,
-    model: Model | None = None,
-    tolerance: float | None = None,
+    policies: Policies, rows: Mask | bool = True, tolerance: float | None = None
 ) -> dict[str, Tariff]:
     """Fit the frequency and the severity, or the one response that the data have.
 
-    The premium is the product of the fits, which share the first one's base levels.
+    The premium is the product of the fits, which share the first one's base levels. Their rows are
+    those of `policies.as_fitted(fits)`.
     """
-    responses, model = policies.responses(), model or policies.model
+    responses, model = policies.responses(), policies.model
 
-    def fit(name: str, model: Model, *, is_held: bool = True) -> Tariff:
-        if not is_held:  # the factors stay named, so that no note calls them flat
-            model = replace(model, fixed={factor: {} for factor in model.fixed})
-        values, weights, power = responses[name]
+    def fit(name: str, policies: Policies, **changes: Any) -> Tariff:
+        (values, weights, power), model = responses[name], replace(policies.model, **changes)
         parts = policies.factors, policies.interactions, policies.group
-        return fit_model(values, weights * rows, power, *parts, model, tolerance=tolerance)
+        candidates = model.candidates(policies.factors, policies.sizes)
+        return fit_model(
+            values, weights * rows, power, *parts, model, tolerance=tolerance, candidates=candidates
+        )
 
     if len(responses) == 1:
-        return {name: fit(name, model) for name in responses}
-    frequency = fit(FREQUENCY, model)
-    model = replace(model, base_levels=frequency.base_levels)
-    severity = fit(SEVERITY, model, is_held=False)
+        return {name: fit(name, policies) for name in responses}
+    frequency = fit(FREQUENCY, policies)
+    policies, bases = policies.as_fitted({FREQUENCY: frequency}), frequency.base_levels
+    unheld: dict[str, Any] = {
+        name: {} for name in model.fixed
+    }  # named, so that no note calls them flat
+    if model.is_automatic:  # in the severity, interactions and the group only add noise
+        plain = policies.without_interactions()
+        own_bases = {factor.name: bases[factor.name] for factor in plain.factors}
+        severity = fit(SEVERITY, replace(plain, group=None), base_levels=own_bases, fixed=unheld)
+        values, weights, _ = responses[SEVERITY]
+        severity = _flat_elsewhere(severity, frequency, policies, values, weights * rows)
+    else:
+        severity = fit(SEVERITY, policies, base_levels=bases, fixed=unheld)
     if model.fixed:  # the frequency makes the product what it is held at
         own = dict(
             zip(zip(severity.factor, severity.level, strict=True), severity.relativity, strict=True)
@@ -172,7 +212,7 @@ def fit_parts(
             name: {level: held / own[name, level] for level, held in levels.items()}
             for name, levels in model.fixed.items()
         }
-        frequency = fit(FREQUENCY, replace(model, fixed=fixed))
+        frequency = fit(FREQUENCY, policies, base_levels=bases, fixed=fixed)
     if model.has_credibility:
         # Each part pays its own past. Their product need not, so the severity makes up for it.
         values, weights, _ = policies.target
@@ -182,10 +222,40 @@ def fit_parts(
     return {FREQUENCY: frequency, SEVERITY: severity}
 
 
+def _flat_elsewhere(
+    fit: Tariff, whole: Tariff, policies: Policies, values: Floats, weights: Floats
+) -> Tariff:
+    """Give a fit of the factors alone the further rows of `whole`, with the relativity 1."""
+    start, some = len(fit.level), np.flatnonzero(weights)
+    further = [factor.at(some) for factor in policies.all_factors[len(policies.factors) :]]
+    if not further:
+        return fit
+    weight, claims = (
+        np.concatenate([f.sums(x[some]) for f in further]) for x in (weights, weights * values)
+    )
+    ones = np.ones(len(weight))
+    exact = ones + 0 * whole.standard_error[start:]  # NaN where `whole` has no limits
+    columns: dict[str, Any] = {
+        "weight": weight,
+        "observed": np.divide(claims, weight, out=np.nan * ones, where=weight > 0),
+        "relativity": ones,
+        "lower": exact,
+        "upper": exact,
+        **{
+            name: 0 * getattr(whole, name)[start:]
+            for name in ("standard_error", "z", "credibility")
+        },
+    }
+    columns = {name: np.append(getattr(fit, name), added) for name, added in columns.items()}
+    return replace(
+        fit, factor=whole.factor, level=whole.level, base_levels=whole.base_levels, **columns
+    )
+
+
 def without_holds(policies: Policies, fits: dict[str, Tariff]) -> dict[str, Tariff]:
     """Fit again with nothing held, against the same base levels."""
     base_levels = next(iter(fits.values())).base_levels
-    return fit_parts(policies, model=replace(policies.model, fixed={}, base_levels=base_levels))
+    return fit_parts(policies.with_model(fixed={}, base_levels=base_levels))
 
 
 def residuals(policies: Policies, name: str, fit: Tariff) -> tuple[Floats, Floats] | None:
@@ -221,6 +291,6 @@ def promising_interactions(policies: Policies, fits: dict[str, Tariff]) -> list[
     if (left := residuals(policies, name, fit)) is None:
         return []
     factors = [factor for factor in policies.factors if factor is not policies.period]
-    found = promising(factors, policies.responses()[name].weights, *left)
+    found = promising([widened(f, policies.sizes).of(f) for f in factors], *left)
     present = set(map(frozenset, policies.model.interactions))
     return [pair for pair in found if frozenset(pair) not in present]

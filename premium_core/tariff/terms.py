@@ -7,11 +7,16 @@ With credibility, the parameters of a term have a normal prior with one variance
 import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from premium_core.arrays import Floats, Mask
 from premium_core.tariff.factors import Factor, size_of
+from premium_core.tariff.places import Places
+
+_MOST_DIRECTIONS = 32
+_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,11 +82,48 @@ def in_steps(factor: Factor, base: int, direction: int, has_claim: Mask | None =
     return _term(factor.name, basis - basis[base], base, has_claim is None, signed)
 
 
-class Terms:
-    """The terms side by side, after one parameter for the base premium."""
+class Directions(NamedTuple):
+    """A factor's basis, centred by weight and turned to its principal axes."""
 
-    def __init__(self, terms: Sequence[Term]) -> None:
-        self.terms = terms
+    basis: Floats
+    sizes: Floats  # each column's variance over the weights
+
+
+def smooth_basis(one: Directions, other: Directions) -> Floats:
+    """Cross two factors' bases, so that each cell leans on its neighbours both ways.
+
+    Only the largest directions are kept. The data would shrink the others to almost nothing.
+    """
+    basis = np.kron(one.basis, other.basis)
+    sizes = np.kron(one.sizes, other.sizes)
+    least = np.sort(sizes)[-min(_MOST_DIRECTIONS, len(sizes))] if len(sizes) else 0.0
+    return np.asarray(basis[:, sizes >= least * (1 - _ROUNDING)])
+
+
+def directions(factor: Factor, weights: Floats, *, is_ordered: bool) -> Directions:
+    basis = in_steps(factor, 0, 0).basis if is_ordered else np.eye(len(weights))
+    shares = weights / weights.sum()
+    centred = basis - shares @ basis
+    sizes, axes = np.linalg.eigh(centred.T * shares @ centred)
+    return Directions(centred @ axes[:, sizes > _ROUNDING], sizes[sizes > _ROUNDING])
+
+
+def with_prior(name: str, basis: Floats, base: int = 0) -> Term:
+    return _term(name, basis, base, is_penalised=True)
+
+
+class Terms:
+    """The terms side by side, after one parameter for the base premium.
+
+    If the group is on a map, the last term is its surface, which has no levels of its own.
+    """
+
+    def __init__(self, terms: Sequence[Term], group: Factor | None = None) -> None:
+        surface = np.zeros((len(group.levels) if group else 0, 0))
+        if isinstance(group, Places):
+            surface = group.surface
+            terms = [*terms, with_prior(group.map_name, surface[:0])]
+        self.terms, self.surface = terms, surface
         every = [_term("Base", np.ones((1, 1)), 0, is_penalised=False), *terms]
         levels, parameters = (
             _slices([term.basis.shape[axis] for term in every]) for axis in (0, 1)
@@ -90,8 +132,14 @@ class Terms:
         self.basis = np.zeros((levels[-1].stop, parameters[-1].stop))
         for term, rows, columns in zip(every, levels, parameters, strict=True):
             self.basis[rows, columns] = term.basis
+        self.of_surface = slice(parameters[-1].stop - surface.shape[1], None)
         self.offset = np.concatenate([term.offset for term in every])
         self.is_signed = np.concatenate([term.is_signed for term in every])
+
+    def with_levels(self) -> list[tuple[Term, slice, slice]]:
+        """Each term that has levels, with the places of its levels and of its parameters."""
+        placed = zip(self.terms, self.levels, self.parameters, strict=True)
+        return [(term, rows, own) for term, rows, own in placed if len(term.basis)]
 
     def log_relativities(self, parameters: Floats) -> Floats:
         return self.offset + self.basis @ parameters

@@ -1,6 +1,6 @@
 """How well a tariff predicts policies that its fit has not seen: in folds, and a period ahead."""
 
-from dataclasses import replace
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -8,13 +8,15 @@ import numpy as np
 from premium_core.arrays import Floats, Integers, Mask, ratio, sums
 from premium_core.checks import InputError
 from premium_core.tariff import holdout
-from premium_core.tariff.model import Model
+from premium_core.tariff.filing import FewBands
 from premium_core.tariff.rating import Policies, Response, fit_parts, product
 
-FIT_NAMES = {"glm": "the plain GLM", "credibility": "credibility"}
+FIT_NAMES = {"glm": "the plain GLM", "credibility": "credibility", "auto": "the automatic fit"}
+_RIVALS = {"glm": ["credibility"], "credibility": ["glm"], "auto": ["credibility", "glm"]}
 MOST_POLICIES = 200_000  # more would take minutes, and hardly change the advice
 _MOST_CELLS_FOR_BOTH = 5_000_000  # levels × groups
-_TOLERANCE = 1e-3  # of a log relativity; the scores need no more
+# Of a log premium. The scores need no more, and the automatic fit is the slowest.
+_TOLERANCES = {"glm": 1e-3, "credibility": 1e-3, "auto": 2e-2}
 
 
 class Gain(NamedTuple):
@@ -32,33 +34,41 @@ class Score(NamedTuple):
 class Validation(NamedTuple):
     policies: int  # how many took part
     scores: dict[str, dict[str, Score]]  # by response, then by fit; the tariff's own comes first
-    advantage: Gain | None  # of credibility over the plain GLM, on the premium
     contributions: dict[str, Gain]  # what the premium's score loses if a factor is made flat
     lift: holdout.Lift
     refusals: dict[str, str]  # by fit, where one could not be made on four fifths
-    double_lift: holdout.DoubleLift | None = None  # against the current premiums
+    double_lift: holdout.DoubleLift | None  # against the current premiums
+    leads: dict[str, Gain]  # of the tariff's own fit over each other, on the premium
+    banding_losses: dict[str, Gain]  # what the premium's score loses by a factor's fewer bands
 
 
 class _Predictions(NamedTuple):
     by_response: dict[str, Floats]
     without: dict[str, Floats]  # the premium, without each factor
+    with_few_bands: dict[str, Floats]
 
 
-def cross_validate(policies: Policies) -> Validation:
-    """Score the tariff, and the other kind of fit, on policies that they have not seen.
+def cross_validate(
+    policies: Policies,
+    proposals: Mapping[str, FewBands] | None = None,
+    progress: Callable[[str], None] = lambda _: None,
+) -> Validation:
+    """Score the tariff, and the simpler fits, on policies that they have not seen.
 
-    Raises an `InputError` if the tariff's own fit fails when some fold is held out.
+    The automatic fit looks for its interactions anew in each fold. `proposals` are bands to score
+    too. Raises an `InputError` if the tariff's own fit fails when some fold is held out.
     """
-    policies, place = _sample(policies)
+    policies, place = _sample(_for_folds(policies))
     folds = [place % holdout.FOLDS == fold for fold in range(holdout.FOLDS)]
-    own, other = policies.model.fit, policies.with_other_fit()
-    predictions, refusals = {own: _predict(policies, folds)}, {}
-    levels = sum(len(factor.levels) for factor in other.factors)
-    if levels * (len(other.group.levels) if other.group else 1) <= _MOST_CELLS_FOR_BOTH:
-        try:
-            predictions[other.model.fit] = _predict(other, folds)
-        except InputError as refusal:
-            refusals[other.model.fit] = str(refusal)
+    own = policies.model.fit
+    predictions, refusals = {own: _predict(policies, folds, proposals or {}, progress)}, {}
+    for other in map(policies.with_fit, _RIVALS[own]):
+        levels = sum(len(factor.levels) for factor in other.factors)
+        if levels * (len(other.group.levels) if other.group else 1) <= _MOST_CELLS_FOR_BOTH:
+            try:
+                predictions[other.model.fit] = _predict(other, folds, {}, progress)
+            except InputError as refusal:
+                refusals[other.model.fit] = str(refusal)
 
     scores = {}
     for name, response in policies.responses().items():
@@ -69,11 +79,12 @@ def cross_validate(policies: Policies) -> Validation:
     target = policies.target_name
     scorer = _Scorer(policies.target, _flat_rate(policies.target, folds), place)
     premium = predictions[own].by_response[target]
-    advantage = None
-    if len(predictions) > 1:
-        advantage = scorer.gain(
-            *(predictions[fit].by_response[target] for fit in ("credibility", "glm"))
-        )
+    leads = {
+        fit: scorer.gain(premium, found.by_response[target])
+        for fit, found in predictions.items()
+        if fit != own
+    }
+    losses = {name: scorer.gain(premium, x) for name, x in predictions[own].with_few_bands.items()}
     contributions = {
         name: scorer.gain(premium, flat)
         for name, flat in predictions[own].without.items()
@@ -82,7 +93,7 @@ def cross_validate(policies: Policies) -> Validation:
     lift = holdout.lift(*scorer.scored_rows(premium))
     against = _double_lift(policies, premium)
     count = int(place.max()) + 1
-    return Validation(count, scores, advantage, contributions, lift, refusals, against)
+    return Validation(count, scores, contributions, lift, refusals, against, leads, losses)
 
 
 def on_latest_period(policies: Policies) -> dict[str, Score]:
@@ -95,7 +106,9 @@ def on_latest_period(policies: Policies) -> dict[str, Score]:
     period = policies.period
     assert period is not None
     latest = period.levels.index(policies.model.base_levels[period.name])
-    fits = fit_parts(policies, period.codes < latest, _for_folds(policies), _TOLERANCE)
+    policies = _for_folds(policies)
+    fits = fit_parts(policies, period.codes < latest, _TOLERANCES[policies.model.fit])
+    policies = policies.as_fitted(fits)
     is_latest, scores = period.codes == latest, {}
     for name, (values, weights, power) in policies.responses().items():
         predicted = policies.spread(fits[name].relativity if name in fits else product(fits))
@@ -118,11 +131,11 @@ def _sample(policies: Policies) -> tuple[Policies, Integers]:
     return policies.at(np.flatnonzero(is_sampled)), place[is_sampled]
 
 
-def _for_folds(policies: Policies) -> Model:
+def _for_folds(policies: Policies) -> Policies:
     """A base level may have no claim in a fold, and changes no prediction unless one is held."""
     model = policies.model
     held = {name: level for name, level in model.base_levels.items() if name in model.fixed}
-    return replace(model, base_levels=held)
+    return policies.with_model(base_levels=held, found=None)
 
 
 def _double_lift(policies: Policies, premium: Floats) -> holdout.DoubleLift | None:
@@ -143,26 +156,41 @@ def _flat_rate(response: Response, folds: list[Mask]) -> Floats:
     return flat
 
 
-def _predict(policies: Policies, folds: list[Mask]) -> _Predictions:
+def _predict(
+    policies: Policies,
+    folds: list[Mask],
+    proposals: Mapping[str, FewBands],
+    progress: Callable[[str], None],
+) -> _Predictions:
     """Predict each fold from a fit to the other folds."""
     found = _Predictions(
-        {name: np.empty(len(policies)) for name in policies.responses()},
-        {factor.name: np.empty(len(policies)) for factor in policies.all_factors},
+        *(
+            {name: np.empty(len(policies)) for name in names}
+            for names in (policies.responses(), [f.name for f in policies.all_factors], proposals)
+        )
     )
-    model, weights = _for_folds(policies), policies.target.weights
+    fit, weights = policies.model.fit, policies.target.weights
+    progress(f"Testing {FIT_NAMES[fit]} out of sample")
     for is_held in folds:
-        fits = fit_parts(policies, ~is_held, model, _TOLERANCE)
-        relativities = product(fits)
-        premium = policies.spread(relativities)
+        fits = fit_parts(policies, ~is_held, _TOLERANCES[fit])
+        fitted, relativities, held = (
+            policies.as_fitted(fits),
+            product(fits),
+            np.flatnonzero(is_held),
+        )
+        premium, spans = fitted.spread(relativities), fitted.rows_of_factors()
         for name, predicted in found.by_response.items():
-            part = policies.spread(fits[name].relativity) if name in fits else premium
-            predicted[is_held] = part[is_held]
-        for factor, rows in zip(
-            policies.all_factors, policies.rows_of_factors().values(), strict=True
-        ):
-            flat = premium / relativities[rows][factor.codes]
-            balance = (weights * premium)[~is_held].sum() / (weights * flat)[~is_held].sum()
-            found.without[factor.name][is_held] = balance * flat[is_held]
+            part = fitted.spread(fits[name].relativity) if name in fits else premium
+            predicted[held] = part[held]
+        paid = weights * premium * ~is_held
+        for factor in policies.all_factors:
+            own, expected = relativities[spans[factor.name]], factor.sums(paid)
+            codes = factor.codes[held]
+            flat = premium[held] / own[codes]
+            found.without[factor.name][held] = flat * expected.sum() / (expected / own).sum()
+            if factor.name in proposals:
+                merged = proposals[factor.name].averaged(own, expected)
+                found.with_few_bands[factor.name][held] = flat * merged[codes]
     return found
 
 

@@ -31,7 +31,7 @@ def with_years(policies: Policies, years: Years) -> Policies:
     return replace(
         policies,
         factors=[period, *policies.factors],
-        other_bands=policies.other_bands and [period, *policies.other_bands],
+        other_bands={fit: [period, *factors] for fit, factors in policies.other_bands.items()},
         model=replace(
             model, period=period.name, base_levels={**model.base_levels, period.name: latest}
         ),

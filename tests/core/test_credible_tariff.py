@@ -322,3 +322,11 @@ def test_the_base_premiums_limits_allow_for_the_doubt_about_tau():
     shared = np.average(np.sqrt(doubt), weights=of(fit, "colour", "weight"))
     assert fit.standard_error[0] == approx(np.hypot(known.standard_error[0], shared), rel=1e-4)
     assert fit.standard_error[0] > 1.1 * known.standard_error[0]
+
+
+def test_a_severity_with_a_few_huge_claims_in_small_groups_converges():
+    random = np.random.default_rng(2)
+    rows = np.arange(2000).repeat(6)  # as in a resampled book
+    claims, towns = random.lognormal(0, 1.6, 2000)[rows], random.zipf(1.3, 2000).clip(0, 300)[rows]
+    fit = tariff_fit(claims, None, {"a": rows % 3}, power=2, groups=towns, fit="credibility")
+    assert fit.premium({"a": rows % 3, "Group": towns}).sum() == approx(claims.sum())

@@ -92,7 +92,9 @@ def by_age_and_sex():
         for fit in ("credibility", "glm")
     )
     model = Model("credibility", base_levels={"Sex": "F", "Age": narrow[0].levels[3]})
-    return Policies(narrow, None, np.ones(SIZE), counts, None, model=model, other_bands=wide)
+    return Policies(
+        narrow, None, np.ones(SIZE), counts, None, model=model, other_bands={"glm": wide}
+    )
 
 
 def holding(policies, relativity):

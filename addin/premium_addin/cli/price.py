@@ -64,9 +64,9 @@ def run(
         if update and tables:
             survey = update.survey(tables, ask)
             checks = update.checks(tables, survey)
-            priced = update.run(tables, survey, checks, ask=ask, confirm=confirm)
+            priced = update.run(tables, survey, checks, ask=ask, confirm=confirm, progress=_show)
         else:
-            priced = pricing.run(tables, options, ask=ask, confirm=confirm)
+            priced = pricing.run(tables, options, ask=ask, confirm=confirm, progress=_show)
     except Unanswered as unanswered:
         output.note(*asking.message(unanswered, command))
         raise typer.Exit(2) from None
@@ -82,6 +82,10 @@ def run(
         _save_recipe(priced.recipe, output_flags.save_recipe, output_flags.force)
     if target:
         _write(priced, target, output_flags)
+
+
+def _show(stage: str) -> None:
+    output.note(f"{stage}...")
 
 
 def _update(recipe: Path, flags: dict[str, Any]) -> "Update":

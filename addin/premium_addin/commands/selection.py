@@ -24,7 +24,7 @@ from premium_addin.sheets.form import OpenQuestion, Place
 from premium_addin.sheets.role_sheet import NOT_USED, Form, FormPrompts
 from premium_core import InputError
 
-_FIRST_SETTINGS = {"fit": "credibility", "split_years": True}  # of a tariff
+_FIRST_SETTINGS = {"fit": "auto", "split_years": True}  # of a tariff
 _WHICH_DAY = (
     'On what day do the new rates start? Enter it beside "Effective", under the settings. Or enter '
     '1 beside "Ahead", which is half a year short for annual policies sold through next year.'

@@ -71,7 +71,8 @@ def TARIFF_FIT(
         str,
         ReadAs(
             word,
-            '"glm" (default), or "credibility" to pull levels with little data towards the others.',
+            '"glm" (default); "credibility", to pull levels with little data towards the others; '
+            'or "auto", which also finds interactions.',
         ),
     ] = "glm",
     fixed: Annotated[

@@ -273,9 +273,14 @@ class Options:
     )
     method: str | None = _CREDIBILITY(
         WordByModel(
-            "X", by_model={"credibility": buhlmann.METHODS.words, "robust": robust.METHODS.words}
+            "X",
+            by_model={
+                "credibility": (*buhlmann.METHODS.words, "scaled", "drift"),
+                "robust": robust.METHODS.words,
+            },
         ),
-        "unbiased (default) or iterative. For robust: prgm (default), cgm, ms or ls.",
+        "unbiased (default) or iterative; or scaled or drift, for those models. For robust: prgm "
+        "(default), cgm, ms or ls.",
         models=("credibility", "robust"),
     )
     within: str | float | None = _CREDIBILITY(
@@ -370,7 +375,8 @@ class Options:
     )
     fit: str | None = _TARIFF(
         one_of(*FITS.words),
-        "glm (default) believes every level in full. With credibility, thin ones lean on the rest.",
+        "glm (default) believes every level. With credibility, thin ones lean on the rest. auto "
+        "also finds interactions.",
         usual=True,
     )
     interactions: tuple[str, ...] = _TARIFF(
@@ -396,6 +402,14 @@ class Options:
     )
     falling: tuple[str, ...] = _TARIFF(
         Columns(), "A factor whose relativities must not rise. May be repeated.", needs_data=True
+    )
+    latitude: str | None = _TARIFF(
+        Column(),
+        "With auto, the group's latitude in degrees. Neighbours then lend each other strength.",
+        roles=_role("Latitude", "tariff"),
+    )
+    longitude: str | None = _TARIFF(
+        Column(), "The group's longitude in degrees.", roles=_role("Longitude", "tariff")
     )
     band: PairList = _TARIFF(
         Pairs("COL=25,35,55", example="Age=25,35,55"),

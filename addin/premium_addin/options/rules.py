@@ -18,6 +18,9 @@ _NEEDS: tuple[tuple[str, ...], ...] = (
     ("loss_date", "claims"),
     ("claims_sheet", "claims"),
     ("end", "start"),
+    ("latitude", "longitude"),
+    ("longitude", "latitude"),
+    ("latitude", "group"),
 )
 # The options of a pair are alternatives. Both together are refused, but a flag replaces the other
 # one in a recipe. Refuse any other conflict where the option is used.

@@ -215,6 +215,17 @@ class RoleColumns:
 
 _TOTALS_READ = 1000
 _LABELS = "group", "period", "policy", "lag", "claim_number", "valued", "factors"
-_NUMBERS = "claims", "less", "count", "cost", "weight", "years", "written", "manual_rate"
+_NUMBERS = (
+    "claims",
+    "less",
+    "count",
+    "cost",
+    "weight",
+    "years",
+    "written",
+    "manual_rate",
+    "latitude",
+    "longitude",
+)
 _LONG = Field("", {"": 0}, {})  # stands in for a field without periods across
 _COUNTS = "claims", "counts"  # the role and the kind of data that may have a class such as "4+"

@@ -79,6 +79,17 @@ def number_faults(numbers: Mapping[str, Numbers], kind: Kind, *, has_lags: bool)
         if figures := numbers.get(role):
             yield Fault(figures.foreign & ~absent(figures), role, numbers=figures)
             yield Fault(absent(figures), role, "is missing")
+    for role, other, most in (("latitude", "longitude", 90), ("longitude", "latitude", 180)):
+        if degrees := numbers.get(role):
+            yield Fault(degrees.foreign & ~absent(degrees), role, numbers=degrees)
+            yield Fault(
+                np.abs(degrees.values) > most, role, f"must be from -{most} to {most}", degrees
+            )
+            yield Fault(
+                absent(degrees) & ~absent(numbers[other]),
+                role,
+                f"is missing, but its {other} is not",
+            )
     if cost := numbers.get("cost"):
         counted = numbers.get("count") or claims
         yield Fault(cost.foreign & ~absent(cost), "cost", numbers=cost)

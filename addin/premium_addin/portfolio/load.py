@@ -168,6 +168,8 @@ class _Rows:
             end=days.get("end", np.nan * ones if "start" in days else None),
             premium=figures.get("written"),
             manual_rate=figures.get("manual_rate"),
+            latitude=figures.get("latitude"),
+            longitude=figures.get("longitude"),
         )
         if amount is None and count is None:
             return exposures, None

@@ -89,6 +89,8 @@ class Exposures(_Records):
     premium: Floats | None = None  # as written; once the cover is earned, the earned part
     on_level: Floats | None = None  # the earned premium at today's rates
     manual_rate: Floats | None = None
+    latitude: Floats | None = None  # NaN where it is blank
+    longitude: Floats | None = None
     ADDED = "size", "stated_count", "premium", "on_level"
 
     @property

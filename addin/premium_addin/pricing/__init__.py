@@ -38,13 +38,14 @@ def run(
     notes: Sequence[Note] = (),
     current: "SavedTariff | None" = None,
     earlier: Earlier | None = None,
+    progress: Callable[[str], None] | None = None,
 ) -> PricingResult:
     """Read the tables, and price them with the chosen model. Without any, price its own example.
 
     `ask` answers each question; without it, they are all raised as `Unanswered`. `confirm` sees
     what was read before it is priced. It returns whether a person accepted the guesses, or raises.
     `notes` are added to the pricing's own. `current` is the tariff in force, if it is no file.
-    `earlier` is the workbook that this pricing updates.
+    `earlier` is the workbook that this pricing updates. `progress` hears each stage of a long fit.
     """
     if inputs is None:
         if options.trend is not None and options.model != "ebayes":
@@ -71,7 +72,9 @@ def run(
         del reading, inputs  # they hold the whole file, and a large fit needs that memory
     # Each model has a module of its name, which is slow to import and so is loaded on demand.
     module = importlib.import_module(f"{__name__}.{options.model.replace('-', '_')}")
-    columns, remarks, build = module.price(data, options)
+    columns, remarks, build = module.price(
+        replace(data, progress=progress) if progress else data, options
+    )
     notes = [*data.notes, *notes, *remarks]
 
     def workbook(earlier: Earlier | None = earlier, **how: Any) -> bytes:

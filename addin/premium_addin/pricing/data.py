@@ -1,6 +1,6 @@
 """The input of a pricing: a user's data or a model's example, with notes and provenance."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -34,6 +34,7 @@ class PricingInput:
     has_periods: bool = True
     is_money: bool = False  # whether the claims are known to be amounts
     current: "OtherTariff | None" = None  # the tariff in force
+    progress: Callable[[str], None] = lambda _: None  # is told of each stage of a long fit
 
     @property
     def observations(self) -> Observations:

@@ -6,6 +6,7 @@ from premium_addin.cells.text import label_key, label_text
 from premium_addin.notes import Check, Note, some_of
 from premium_addin.options import Options
 from premium_addin.saved.tariff import SavedTariff
+from premium_core.tariff.interactions import split_name
 from premium_core.tariff.rating import Policies
 
 
@@ -24,7 +25,9 @@ def held(earlier: SavedTariff, policies: Policies, options: Options, notes: list
     fixed, on_top, lost = {}, [], []
     for (factor, level), relativity in earlier.selections.items():
         label = f"{factor} {level}".strip()
-        if (label_key(factor), label_key(level)) not in has_claim:
+        # The automatic fit has yet to find its interactions.
+        is_crossed = policies.model.is_automatic and split_name(label_key(factor), plain)
+        if (label_key(factor), label_key(level)) not in has_claim and not is_crossed:
             lost.append(label)
         elif label_key(factor) not in plain or (level == bases.get(factor) and relativity != 1):
             on_top.append(label)

@@ -11,13 +11,14 @@ from premium_addin.options import Options
 from premium_addin.pricing.balance import balance_note
 from premium_addin.pricing.data import PricingInput
 from premium_addin.pricing.result import ForPeople, ForScripts, ModelResult
-from premium_addin.pricing.tariff_advice import interaction_notes, validated
+from premium_addin.pricing.tariff_advice import band_notes, interaction_notes, validated
 from premium_core import InputError, Tariff
-from premium_core.tariff import rating, years
+from premium_core.tariff import filing, rating, years
 from premium_core.tariff.estimation import ThinData
 from premium_core.tariff.rating import FREQUENCY, PURE_PREMIUM, SEVERITY, Policies
 
 _PERIODS_NOTED = 20
+_MANY_POLICIES = 100_000  # which take long enough for the user to want to see progress
 _THIN_PERIOD = 0.1  # of the largest period's weight
 
 
@@ -28,6 +29,8 @@ def price(data: PricingInput, options: Options) -> ModelResult:
     if data.current and policies.charged is None:
         policies = replace(policies, charged=data.current.premiums())
     fitted = years.with_years(policies, periods) if periods else policies
+    progress = data.progress if len(policies) >= _MANY_POLICIES else lambda _: None
+    progress(f"Fitting {len(policies):,} rows")
     try:
         fits = rating.fit_parts(fitted)
     except ThinData as refusal:
@@ -35,6 +38,8 @@ def price(data: PricingInput, options: Options) -> ModelResult:
             "Or, to let thin levels lean on the others", {"fit": "credibility"}
         )
         raise RefusalWithSuggestion(f"{refusal}.", suggestion) from None
+    fitted = fitted.as_fitted(fits)
+    policies = policies.with_model(found=fitted.model.found)
     first_fit_by_note = {fit.note: name for name, fit in reversed(fits.items()) if fit.note}
     notes += [f"{name}: {note}" for note, name in reversed(first_fit_by_note.items())]
     notes += _undone_holds(policies)
@@ -43,8 +48,10 @@ def price(data: PricingInput, options: Options) -> ModelResult:
     if policies.model.fixed:
         why = "held relativities move the other levels, and a fit of amounts need not balance"
     notes.append(balance_note(fitted.spread(rating.product(fits)), weights, values, why))
-    validation = validated(fitted, notes)
+    proposals = filing.few_bands(fitted, rating.product(fits)) if fitted.model.is_automatic else {}
+    validation = validated(fitted, proposals, progress, notes)
     notes += interaction_notes(fitted, fits)
+    notes += band_notes(proposals, validation)
     history, unrestated, levels, with_periods = data.tariff.history, policies, None, fits
     latest_base = float(rating.product(fits)[0])
     if periods and history:
@@ -76,6 +83,7 @@ def price(data: PricingInput, options: Options) -> ModelResult:
             past,
             current,
             (fitted, with_periods),
+            proposals,
         )
         return tariff.build(shown, values_only=values_only)
 
@@ -122,7 +130,7 @@ def _undone_holds(policies: Policies) -> list[Check]:
 
 def _as_chosen(policies: Policies, options: Options, notes: list[Note]) -> Policies:
     """Return the policies with the fit and the variance power that the options ask for."""
-    policies = replace(policies, model=replace(policies.model, fit=options.fit or "glm"))
+    policies = policies.with_model(fit=options.fit or "glm")
     if list(policies.responses()) != [PURE_PREMIUM]:
         if options.power is not None:
             raise InputError("power", "is for amounts without their numbers of claims")

@@ -1,7 +1,11 @@
 """What a tariff's test out of sample says, and which interactions would improve it."""
 
+from collections.abc import Callable, Mapping
+
+from premium_addin.cells.text import label_text
 from premium_addin.notes import Check, Note, SuggestedSetting
 from premium_core import InputError, Tariff
+from premium_core.tariff.filing import FewBands
 from premium_core.tariff.rating import Policies, promising_interactions
 from premium_core.tariff.validation import FIT_NAMES, Gain, Validation, cross_validate
 
@@ -9,7 +13,12 @@ _FEWEST_ROWS = 50
 _INTERACTIONS_NAMED = 3
 
 
-def validated(policies: Policies, notes: list[Note]) -> Validation | None:
+def validated(
+    policies: Policies,
+    proposals: Mapping[str, FewBands],
+    progress: Callable[[str], None],
+    notes: list[Note],
+) -> Validation | None:
     """Test the tariff out of sample, and add the scores to `notes`.
 
     A test that cannot be made gives None and a note, so that the user still gets the tariff.
@@ -18,7 +27,7 @@ def validated(policies: Policies, notes: list[Note]) -> Validation | None:
         notes.append(f"No test out of sample: it needs {_FEWEST_ROWS} rows.")
         return None
     try:
-        found = cross_validate(policies)
+        found = cross_validate(policies, proposals, progress)
     except InputError as refusal:
         notes.append(f"No test out of sample: on four fifths of the rows, {refusal}.")
         return None
@@ -48,20 +57,23 @@ def _advice(policies: Policies, found: Validation) -> list[Note]:
     Only a difference of more than its standard error is worth acting on.
     """
     notes: list[Note] = []
-    target, advantage = policies.target_name, found.advantage
+    target, lead = policies.target_name, found.leads.get("credibility")
     own = found.scores[target][policies.model.fit].explained
     if own.percent < -own.error:
         notes.append(Check(f"a flat rate predicted the {target.lower()} better than this tariff."))
-    if not policies.model.has_credibility and advantage and advantage.percent > advantage.error:
+    if lead and -lead.percent > lead.error:
         notes += [
             f"Credibility would have predicted the {target.lower()} better, "
-            f"by {_shown(advantage)}.",
+            f"by {_shown(lead._replace(percent=-lead.percent))}.",
             SuggestedSetting("To use it", {"fit": "credibility"}),
         ]
     return notes
 
 
 def interaction_notes(policies: Policies, fits: dict[str, Tariff]) -> list[Note]:
+    if policies.model.is_automatic:
+        found = ", ".join(map(":".join, policies.model.found or ())) or "none"
+        return [f"Interactions that the fit found in the {next(iter(fits)).lower()}: {found}."]
     names = [
         ":".join(pair) for pair in promising_interactions(policies, fits)[:_INTERACTIONS_NAMED]
     ]
@@ -73,3 +85,14 @@ def interaction_notes(policies: Policies, fits: dict[str, Tariff]) -> list[Note]
         f"Interactions that would help the {next(iter(fits)).lower()} most: {', '.join(names)}.",
         SuggestedSetting("To try the first", {"interactions": f'"{tried}"'}),
     ]
+
+
+def band_notes(proposals: Mapping[str, FewBands], validation: Validation | None) -> list[Note]:
+    notes: list[Note] = []
+    for name, (cuts, kept, _) in proposals.items():
+        said = f'To file "{name}", {len(cuts) + 1} bands keep {kept:.0%} of its effect'
+        if validation:
+            said += f", and lose {_shown(validation.banding_losses[name])} of the score"
+        band = f'"{name}={",".join(map(label_text, cuts))}"'
+        notes += [f"{said}.", SuggestedSetting("To adopt them", {"band": band})]
+    return notes

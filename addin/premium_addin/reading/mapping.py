@@ -34,6 +34,8 @@ _WORDS = {
     "years": "time on risk",
     "written": "written premium",
     "manual_rate": "manual rate",
+    "latitude": "latitude",
+    "longitude": "longitude",
 }
 _WORDS_BY_KIND: dict[Kind, dict[str, str]] = {
     "amounts": {"claims": "claim amount", "weight": "number of claims"},

@@ -12,7 +12,7 @@ from premium_addin.reading.tables.table import Table
 from premium_addin.saved.tariff import SavedTariff
 from premium_addin.sheets.audit.carrying import ON_PERIODS
 from premium_addin.sheets.restating.periods import CAP
-from premium_addin.sheets.tariff.record import PERIOD
+from premium_addin.sheets.tariff.record import COORDINATES, PERIOD
 from premium_core import InputError
 from premium_core.tariff.interactions import split_name
 
@@ -36,19 +36,22 @@ def read(rows: Rows, saved: SavedTariff, stored: Options) -> tuple[Inputs, Optio
     }
     if given["weight"] == NO_COLUMN:  # a tariff of severity alone is weighted by its counts
         given |= {"weight": given["count"], "count": NO_COLUMN}
-    restating: dict[str, Any] = {"total": [given["total"], CAP]} if CAP in headings else {}
+    further: dict[str, Any] = {"total": [given["total"], CAP]} if CAP in headings else {}
     kept = stored.given("power", "base", "rising", "falling", "current_rates")
     if PERIOD in headings:
-        restating["period"] = PERIOD
+        further["period"] = PERIOD
         kept |= stored.given("as_at", *ON_PERIODS)
+    further |= {name: heading for name, heading in COORDINATES.items() if heading in headings}
+    is_automatic = stored.fit == "auto"  # it looks for its own interactions again
+    chosen = [name for name in pairs if not is_automatic or name in stored.interactions]
     options = Options("tariff", **kept).changed(
         given
-        | restating
+        | further
         | {
-            "fit": "credibility" if saved.has_credibility else "glm",
+            "fit": "auto" if is_automatic else "credibility" if saved.has_credibility else "glm",
             "factors": [name for name in names if name not in (*pairs, *saved.rates.groups)]
             or NO_COLUMN,
-            "interactions": pairs,
+            "interactions": chosen,
             "group": next(iter(saved.rates.groups), NO_COLUMN),
             "band": [pair for pair in stored.band if label_key(pair[1]) == NO_COLUMN],
         }

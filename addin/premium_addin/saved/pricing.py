@@ -60,6 +60,9 @@ class SavedPricing:
             given = now.options.band if _lists_bands(book) else (*now.options.band, *cuts.items())
             bands = tuple(pair for pair in given if _is_among(pair, cuts))
             others = tuple(pair for pair in given if pair not in bands)
+            if adopted := _adopted_bands(book):
+                others = tuple((dict(others) | adopted).items())
+                bands = tuple(pair for pair in bands if pair[0] not in adopted)
             now = Recipe(replace(now.options, band=others), now.source, bands)
             before = replace(before, bands=tuple(cuts.items()))
         return cls(book.name, now, before, book, tariff, typed, notes)
@@ -101,6 +104,8 @@ def _live_options(book: SavedBook, priced: Options, notes: list[Note]) -> dict[s
     live = {k: None if is_blank(x) or x == _AS_IF_BLANK.get(k) else x for k, x in cells.items()}
     if priced.model == "tariff":
         live["fixed"] = None  # which selections can be held depends on the new data
+    if priced.model == "credibility" and label_key(book.cell("loaded_method")) == priced.method:
+        live.pop("method", None)  # scaled or drift, which the estimator's cell cannot hold
     if priced.linex is None:
         live.pop("linex", None)  # the cell then serves only the workbook's second table
     if "collective" in live and priced.columns("manual_rate"):
@@ -164,6 +169,16 @@ def _cuts(tariff: SavedTariff, priced: Options) -> dict[str, str]:
         name: ",".join(map(label_text, cuts))
         for name, levels in tariff.rates.relativities.items()
         if label_key(name) not in given and (cuts := cuts_of(levels))
+    }
+
+
+def _adopted_bands(book: SavedBook) -> dict[str, str]:
+    """The proposed cuts that the user said yes to, by factor."""
+    rows = zip(*map(book.line, ("proposed_factors", "proposed_cuts", "adopt_bands")), strict=True)
+    return {
+        label_text(name): label_text(cuts)
+        for name, cuts, answer in rows
+        if label_key(answer) == "yes"
     }
 
 

@@ -56,7 +56,9 @@ def experience(portfolio: Portfolio, options: Options) -> Observations:
         float(priced) if exposures.is_measured else None, float(np.nansum(average * size))
     )
 
-    effect = claims.cap_effect
+    effect, counts = claims.cap_effect, None
+    if claims.amount is not None and claims.count is not None:
+        counts = sums(cell[claims.owners], np.nan_to_num(claims.count), len(places))
     place = period if timeline else 0 * period
     by_period = history(portfolio)
     long = Observations(
@@ -74,6 +76,7 @@ def experience(portfolio: Portfolio, options: Options) -> Observations:
         else sums(cell[claims.owners], effect, len(size)) / divisor,
         developed=developed,
         manual_rates=_manual_rates(portfolio),
+        counts=counts,
     )
     _check_periods(portfolio, long, total, is_total=is_total)
     if portfolio.restatement:

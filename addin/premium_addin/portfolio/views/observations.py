@@ -42,6 +42,7 @@ class Observations:
     cap_effect: Floats | None = None  # what the cap adds to each value
     developed: Floats | None = None  # the share of each value that is known, unless all are
     manual_rates: Floats | None = None  # by group
+    counts: Floats | None = None  # for experience in amounts, the number of claims behind each
     volume: Floats | None = None  # for amounts that are totals, the exposure behind each
 
     def restated(self, *, is_trended: bool = True) -> "Observations":

@@ -12,6 +12,7 @@ from premium_addin.options import NO_COLUMN, Options
 from premium_addin.options.values import number_or_word, split_at_commas
 from premium_addin.portfolio.model import NO_EXPERIENCE, Portfolio
 from premium_addin.portfolio.views.history import history
+from premium_addin.portfolio.views.places import on_map
 from premium_addin.pricing_data.restatement import History
 from premium_addin.reading.mapping import ColumnMapping
 from premium_addin.reading.tables.columns import Labels, Numbers
@@ -55,6 +56,7 @@ def policies(portfolio: Portfolio, options: Options) -> TariffData:
     }
     if field := mapping.fields.get("group"):
         group = Factor.in_order(field.name, exposures.group.texts, exposures.group.codes)
+        group = on_map(group, portfolio, options) if options.columns("latitude") else group
     counts, amounts = (
         _counts(portfolio, options),
         None if portfolio.claims.amount is None else totals,
@@ -71,7 +73,7 @@ def policies(portfolio: Portfolio, options: Options) -> TariffData:
         amounts,
         None if exposures.policy is None else factorize(exposures.policy)[0],
         model=_model(factors, mapping, options),
-        other_bands=_for_other_fit(unbanded, exposure, fit),
+        other_bands=_for_other_fits(unbanded, exposure, fit),
         charged=_charged(portfolio),
     )
     if counts is None and (mapping.rows_are_claims or mapping.weight_unit == "claims"):
@@ -241,17 +243,18 @@ def _in_bands(
     return factors
 
 
-def _for_other_fit(
+def _for_other_fits(
     unbanded: list[tuple[Factor, list[float] | None]], weights: Floats, fit: str
-) -> list[Factor]:
-    """Cut the factors for the fit that was not chosen, which the test out of sample scores too.
+) -> dict[str, list[Factor]]:
+    """Cut the factors for the fits that the test out of sample scores beside the chosen one.
 
     The narrow bands that suit credibility would handicap the plain GLM, even if they are given.
     """
-    if fit == "glm":
-        return _in_bands(unbanded, weights, "credibility", [])
     usual = [(one, None if len(cuts or ()) >= MOST_BANDS else cuts) for one, cuts in unbanded]
-    return _in_bands(usual, weights, "glm", [])
+    rivals = {"glm": usual, "credibility": unbanded}
+    return {
+        other: _in_bands(cuts, weights, other, []) for other, cuts in rivals.items() if other != fit
+    }
 
 
 def _cuts(name: str, text: str) -> list[float]:

@@ -46,7 +46,16 @@ def propose(roles: RoleAssignment, listed: RoleAssignment | None) -> None:
 def _give_exposure_roles(roles: RoleAssignment) -> None:
     """Assign the labels, weights and dates that the options name."""
     options = roles.options
-    for role in ("group", "period", "weight", "years", "written", "manual_rate"):
+    for role in (
+        "group",
+        "period",
+        "weight",
+        "years",
+        "written",
+        "manual_rate",
+        "latitude",
+        "longitude",
+    ):
         roles.give(role, options.names(role))
     tariff.give_factors(roles)
     for role in ("policy", "start", "end"):

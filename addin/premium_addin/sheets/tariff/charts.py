@@ -27,7 +27,11 @@ def add_page(book: Book) -> Page:
 def by_factor(template: Template, page: Page, rating: Rating, rates: Table, fit: Table) -> None:
     plotted: list[int] = []
     bases, spans = [], {}
-    for name, rows in rating.policies.rows_of_factors().items():
+    policies = rating.policies
+    in_grids = [one.factor.name for one in policies.interactions if policies.model.is_automatic]
+    for name, rows in policies.rows_of_factors().items():
+        if name in in_grids:
+            continue
         heaviest = np.argsort(-rating.first.weight[rows], kind="stable")[:_MOST_LEVELS]
         spans[name] = len(plotted), len(heaviest), len(heaviest) < rows.stop - rows.start
         plotted += (np.sort(heaviest) + rows.start + 1).tolist()

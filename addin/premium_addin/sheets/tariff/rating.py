@@ -1,7 +1,8 @@
 """All that a tariff's workbook shows, and the figures that its sheets share."""
 
 import contextlib
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from premium_addin.sheets.xlsx.styles import WHOLE
 from premium_core import InputError, Tariff
 from premium_core.arrays import Floats, ratio
 from premium_core.tariff.factors import Factor
+from premium_core.tariff.filing import FewBands
 from premium_core.tariff.rating import Policies, fit_parts, product, without_holds
 from premium_core.tariff.validation import Score, Validation, on_latest_period
 
@@ -49,6 +51,7 @@ class Rating:
     past: PastPeriods | None = None
     current: Floats | None = None  # the figures of the tariff in force, for each row of ours
     with_periods: tuple[Policies, dict[str, Tariff]] | None = None  # as they were fitted
+    proposals: Mapping[str, FewBands] = field(default_factory=dict)  # of fewer bands, by factor
 
     @property
     def first(self) -> Tariff:
@@ -90,13 +93,16 @@ class Rating:
 
         They are on the same levels. None if that fit is refused, as the plain one may be.
         """
-        other = self.policies.with_other_fit(same_bands=True)
+        own, bases = replace(self.policies, other_bands={}), self.first.base_levels
+        if own.model.is_automatic:  # its smooth interactions have too many cells for the plain fit
+            own = replace(own.without_interactions(), group=None)
+            bases = {factor.name: bases[factor.name] for factor in own.factors}
+        other = own.with_fit("glm" if self.has_credibility else "credibility")
         try:
-            return product(
-                fit_parts(other, model=replace(other.model, base_levels=self.first.base_levels))
-            )
+            found = product(fit_parts(other.with_model(base_levels=bases)))
         except InputError:
             return None
+        return np.append(found, np.full(len(self.first.level) - len(found), np.nan))
 
     @cached_property
     def as_fitted(self) -> tuple[Policies, dict[str, Tariff]]:

@@ -13,12 +13,14 @@ from premium_addin.sheets.tariff.rating import Rating
 from premium_addin.sheets.xlsx import styles
 from premium_addin.sheets.xlsx.formulas import Call, Formula, Ref, array, quotient
 from premium_addin.sheets.xlsx.page import Page
-from premium_addin.sheets.xlsx.styles import FACTOR, PRECISE, RATE, TEXT
+from premium_addin.sheets.xlsx.styles import FACTOR, GENERAL, PRECISE, RATE, TEXT
 from premium_addin.sheets.xlsx.tables import Column, Table, blanked, numbering
 from premium_core.tariff import simulation
+from premium_core.tariff.places import Places
 from premium_core.tariff.rating import FREQUENCY, SEVERITY, product
 
 PERIOD = "Period of the claims"  # a heading on the Policies sheet
+COORDINATES = {"latitude": "Latitude of the place", "longitude": "Longitude of the place"}
 WITHOUT_HOLDS = "With nothing held"  # and one on the Fit sheet
 
 
@@ -38,8 +40,21 @@ def policy_list(page: Page, rating: Rating) -> Table:
         "Total paid": amounts if amounts is None or effect is None else amounts - effect,
         CAP: effect,
     }
+    if isinstance(group := policies.group, Places):
+        figures |= dict(
+            zip(
+                COORDINATES.values(),
+                (group.latitude[group.codes], group.longitude[group.codes]),
+                strict=True,
+            )
+        )
     columns += [
-        Column(heading, heading, x.tolist(), styles.data_format(x))
+        Column(
+            heading,
+            heading,
+            blanked(x),
+            GENERAL if heading in COORDINATES.values() else styles.data_format(x),
+        )
         for heading, x in figures.items()
         if x is not None
     ]
@@ -97,7 +112,7 @@ def estimates(template: Template, page: Page, rating: Rating, listed: Table | No
         heading = (
             "Premium by the plain GLM" if rating.has_credibility else "Premium with credibility"
         )
-        columns.append(Column("other", heading, other.tolist(), RATE))
+        columns.append(Column("other", heading, blanked(other), RATE))
     if rating.is_example:
         columns += [
             Column(f"true {k}", f"True {k.lower()}", x, RATE, look="published")
@@ -152,7 +167,14 @@ def _refit_example(template: Template, rating: Rating, listed: Table) -> None:
     """Show the call of TARIFF_FIT that repeats the first fit, if a plain call can."""
     policies, name = rating.policies, next(iter(rating.fits))
     model = policies.model
-    is_shaped = model.base_levels or model.rising or model.falling or model.unordered or model.fixed
+    is_shaped = (
+        model.is_automatic
+        or model.base_levels
+        or model.rising
+        or model.falling
+        or model.unordered
+        or model.fixed
+    )
     if not policies.factors or policies.is_restated or is_shaped or CAP in listed.columns:
         return  # the plain call would not repeat this fit
 

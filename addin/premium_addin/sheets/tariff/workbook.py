@@ -11,6 +11,7 @@ from premium_addin.sheets.audit.template import Template
 from premium_addin.sheets.restating import indication, trend
 from premium_addin.sheets.restating.periods import IS_RESTATED, LATEST_BASE, Periods, Source
 from premium_addin.sheets.tariff import charts, evidence, quote, rate_table, record, scores
+from premium_addin.sheets.tariff.automatic import AutomaticSheets
 from premium_addin.sheets.tariff.rating import Rating
 from premium_addin.sheets.xlsx import styles
 from premium_addin.sheets.xlsx.formulas import Formula
@@ -79,6 +80,7 @@ class _Template(Template):
             self, history, "" if rating.policies.exposure is not None else "Claims"
         )
         self.chart_page = charts.add_page(book)
+        self.automatic = AutomaticSheets(book, rating)
         self.evidence = evidence.add_page(self, rating, weight_width, total)
         subtitle = "How well the tariff predicts policies that it has not seen."
         self.test = Page(
@@ -114,6 +116,7 @@ class _Template(Template):
             self.rates, spans, (call, premium), f"{caution}&{trend_warning}&{balance}", cautions
         )
         charts.by_factor(self, self.chart_page, self.rating, rates, fit)
+        self.automatic.fill(self)
         evidence.fill(self.evidence, self.rating)
 
     def compared(self) -> changes.Rows:
