@@ -24,11 +24,13 @@ from .counts.robust import RobustRelativity, robust_relativity
 from .counts.scales import BonusMalusPath, BonusMalusScale, bms_path, bms_rules, bms_scale
 from .credibility.buhlmann import BuhlmannStraub, buhlmann_straub
 from .credibility.conjugate import BayesCredibility, bayes_credibility
+from .credibility.drift import DriftCredibility, drift_credibility
 from .credibility.fluctuation import full_credibility, partial_credibility
 from .credibility.hierarchy import HierarchicalCredibility, hierarchical_credibility
 from .credibility.homogeneity import HomogeneityTest, homogeneity_test
 from .credibility.intervals import CredibilityInterval, credibility_interval
 from .credibility.regression import RegressionCredibility, regression_credibility
+from .credibility.scaled import ScaledCredibility, scaled_credibility
 from .preparation.capping import cap_claims
 from .preparation.development import Development, develop_claims
 from .preparation.on_level import on_level
@@ -56,6 +58,7 @@ __all__ = [
     "CountModels",
     "CredibilityInterval",
     "Development",
+    "DriftCredibility",
     "EBayesStudy",
     "HierarchicalCredibility",
     "HomogeneityTest",
@@ -70,6 +73,7 @@ __all__ = [
     "RobustPortfolio",
     "RobustRelativity",
     "RobustSummary",
+    "ScaledCredibility",
     "Sensitivity",
     "SensitivityStudy",
     "StudyResult",
@@ -88,6 +92,7 @@ __all__ = [
     "credibility_interval",
     "datasets",
     "develop_claims",
+    "drift_credibility",
     "ebayes_emse",
     "ebayes_premium",
     "frequency_severity_premium",
@@ -109,6 +114,7 @@ __all__ = [
     "robust_premium",
     "robust_relativity",
     "robust_summary",
+    "scaled_credibility",
     "tariff_fit",
     "trend_claims",
     "trend_fit",

@@ -17,6 +17,7 @@ _BLOCK_CELLS = 40_960
 _ROUNDING_SQUARED = 1e-30
 # Floats begin to lose digits at about 1e-308.
 _NEAR_UNDERFLOW = 1e-300
+MAX_PERIODS, MAX_CELLS = 500, 20_000_000  # of a table by group and period
 
 
 @dataclass(frozen=True)
@@ -205,3 +206,26 @@ def _require_aligned(values: Any, weights: Any, groups: Any) -> None:
         ours, theirs = list(values.columns), list(weights.columns)
         if ours != theirs and set(ours) == set(theirs):
             raise InputError("weights", "must have its columns in the same order as values")
+
+
+def by_group_and_period(
+    experience: Experience, times: ArrayLike | None
+) -> tuple[Floats, Floats, Floats]:
+    """Values and weights with the periods across in time order, and those periods' times."""
+    x, w = experience.observed()
+    cell_times = experience.times(times, np.ones_like(w, dtype=bool) if times is None else w > 0)
+    when = np.unique(cell_times if times is None else cell_times[w > 0])
+    shape = len(experience.labels), len(when)
+    if shape[1] > MAX_PERIODS or shape[0] * shape[1] > MAX_CELLS:
+        limits = f"{MAX_PERIODS} periods and {MAX_CELLS:,} cells"
+        raise InputError(
+            "values", f"this method takes up to {limits}, found {shape[0]} by {shape[1]}"
+        )
+    if experience.group_of_row is None and times is None:
+        return x, w, when
+    group = experience.spread(np.arange(shape[0]))[np.nonzero(w)[0]]
+    places = group, np.searchsorted(when, cell_times[w > 0])
+    totals, weights = np.zeros((2, *shape))
+    np.add.at(totals, places, (w * x)[w > 0])
+    np.add.at(weights, places, w[w > 0])
+    return ratio(totals, weights), weights, when

@@ -17,7 +17,7 @@ from premium_core.checks import InputError, finite, guarded, number
 from premium_core.credibility import student
 from premium_core.credibility.buhlmann import buhlmann_straub
 from premium_core.credibility.experience import GroupSums, read_experience, sum_groups
-from premium_core.credibility.unequal_variance import dear_groups_vary_more
+from premium_core.credibility.unequal_variance import USE_SCALED, dear_groups_vary_more
 from premium_core.labels import Labels
 from premium_core.results import Tabular
 
@@ -34,11 +34,6 @@ _ROUNDING = 1e-15  # relative to the quantile itself
 TOO_NARROW = (
     "Dear groups vary more than cheap ones, as with skewed claims, so their limits may be too "
     "narrow."
-)
-# This takes a group's standard deviation as proportional to its mean, which must be positive.
-_HOW_TO_WIDEN = (
-    "For a premium above the average, multiply its distance to each limit by "
-    "premium / average premium."
 )
 
 
@@ -128,8 +123,7 @@ def credibility_interval(
     notes = [fit.note]
     if dear_groups_vary_more(experience, sums):
         notes.append(TOO_NARROW)
-        if is_never_negative and fit.between_variance > 0:  # at 0, no premium is above average
-            notes.append(_HOW_TO_WIDEN)
+        notes += [USE_SCALED] if is_never_negative else []
     note = " ".join(filter(None, notes))
     return CredibilityInterval(experience.labels, fit.premium, finite(lower), finite(upper), note)
 

@@ -4,9 +4,12 @@ It is Goldfeld and Quandt's test, with the groups split at their median mean. Un
 a group's mean says nothing about its variance, so the ratio of the halves' variances has the F law.
 """
 
-import numpy as np
+from collections.abc import Hashable, Iterable
 
-from premium_core.credibility.experience import Experience, GroupSums
+import numpy as np
+from numpy.typing import ArrayLike
+
+from premium_core.credibility.experience import Experience, GroupSums, read_experience, sum_groups
 
 # A large portfolio makes any ratio significant. Below this one, the dearer half's standard
 # deviation is within a tenth of the pooled one.
@@ -15,6 +18,23 @@ _SIGNIFICANCE = 0.01  # the most often that normal values with one variance draw
 # With this many degrees of freedom in each half a material ratio is significant, and a large
 # portfolio need not wait for scipy's import.
 _AMPLE_FREEDOM = 150
+
+USE_SCALED = "SCALED_CREDIBILITY allows for that."
+
+
+def scaling_advice(
+    values: ArrayLike, weights: ArrayLike | None, groups: Iterable[Hashable] | None
+) -> str:
+    """A note if one variance for all groups would undercharge the dear ones, or else ""."""
+    experience = read_experience(values, weights, groups)
+    sums = sum_groups(experience)
+    if (
+        sums.groups < 3
+        or not dear_groups_vary_more(experience, sums)
+        or experience.observed()[0].min() < 0
+    ):
+        return ""
+    return f"Dear groups vary more than cheap ones, so their premiums may be too low. {USE_SCALED}"
 
 
 def dear_groups_vary_more(experience: Experience, sums: GroupSums) -> bool:

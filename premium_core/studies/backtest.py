@@ -1,27 +1,18 @@
 """A backtest of the pricing methods: each period is predicted from those before it."""
 
 import contextlib
-from collections.abc import Callable, Hashable, Iterable
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from premium_core.amounts.ebayes import premium_from_total
-from premium_core.amounts.priors import prior_fit
-from premium_core.amounts.robust import robust_premium
 from premium_core.arrays import Floats, Mask, ratio
-from premium_core.checks import InputError, finite, guarded
-from premium_core.credibility.buhlmann import buhlmann_straub
-from premium_core.credibility.experience import Experience, read_experience
-from premium_core.credibility.regression import regression_credibility
+from premium_core.checks import InputError, as_floats, finite, guarded, non_negative
+from premium_core.credibility.experience import Experience, by_group_and_period, read_experience
 from premium_core.results import Tabular
-
-MAX_PERIODS = 500
-MAX_CELLS = 20_000_000
-
-Method = Callable[[Floats, Floats], Floats]
+from premium_core.studies.pricing_methods import Method, pricing_methods
 
 # The earlier periods that a group needs before it is predicted: a line takes two.
 _LEAST_PAST = 2
@@ -79,13 +70,15 @@ def backtest(
     groups: Iterable[Hashable] | None = None,
     *,
     times: ArrayLike | None = None,
+    methods: str = "classic",
+    counts: ArrayLike | None = None,
 ) -> Backtest:
     """Compare the pricing methods by predicting each period from the periods before it.
 
     A group's period is predicted if the group has two earlier ones or more. The methods are the
     collective mean, the group's own mean, Bühlmann–Straub and regression credibility. The
     E-Bayesian premium takes part when no value is negative, and the robust premium when all are
-    positive. Those two take each period's value as one claim, whatever its weight.
+    positive. The robust one takes each period's value as one claim, whatever its weight.
 
     Parameters
     ----------
@@ -101,6 +94,12 @@ def backtest(
     times : array_like, optional
         The time of each period, or of each value. By default the periods count 1, 2, …, and a
         long list must give each group's rows in time order, from the same first period.
+    methods : {"classic", "all"}, default "classic"
+        With all, scaled and drift credibility take part too, and the robust premium under squared
+        loss.
+    counts : array_like, optional
+        The numbers of claims behind the values. With them, a credible frequency takes part, times
+        a robust and times an E-Bayesian severity.
 
     Returns
     -------
@@ -122,21 +121,15 @@ def backtest(
     Regression: 181
     """
     experience = read_experience(values, weights, groups)
-    x, w, when = _by_group_and_period(experience, times)
-    present = w > 0
-    methods: dict[str, Method] = {
-        "Collective mean": _collective_mean,
-        "Own mean": lambda x, w: ratio((w * x).sum(axis=1), w.sum(axis=1)),
-        "Bühlmann–Straub": lambda x, w: buhlmann_straub(x, w).premium,
-        "Regression": lambda x, w: _regression(x, w, when),
-    }
-    if (x[present] >= 0).all():
-        methods["E-Bayesian"] = _ebayes
-    if (x[present] > 0).all():
-        methods["Robust"] = _robust
-
+    x, w, when = by_group_and_period(experience, times)
+    present, methods_by_name = (
+        w > 0,
+        pricing_methods(x, w, when, methods, _on_grid(experience, times, counts)),
+    )
     has_past = present & (np.cumsum(present, axis=1) > _LEAST_PAST)
-    predictions = {name: _predict(method, x, w, has_past) for name, method in methods.items()}
+    predictions = {
+        name: _predict(method, x, w, has_past) for name, method in methods_by_name.items()
+    }
     predictions = {name: made for name, made in predictions.items() if np.isfinite(made).any()}
     scored = np.logical_and.reduce([has_past, *map(np.isfinite, predictions.values())])
     if "Bühlmann–Straub" not in predictions or not scored.any():
@@ -165,47 +158,41 @@ def _predict(method: Method, x: Floats, w: Floats, wanted: Mask) -> Floats:
     return np.where(wanted, made, np.nan)
 
 
-def _collective_mean(x: Floats, w: Floats) -> Floats:
-    return np.full(len(x), (w * x).sum() / w.sum())
+@guarded
+def next_premiums(
+    values: ArrayLike,
+    weights: ArrayLike | None = None,
+    groups: Iterable[Hashable] | None = None,
+    *,
+    times: ArrayLike | None = None,
+    methods: str = "classic",
+    counts: ArrayLike | None = None,
+) -> dict[str, Any]:
+    """The groups, and each method's premiums for the period after the last. NaN if it has none."""
+    experience = read_experience(values, weights, groups)
+    x, w, when = by_group_and_period(experience, times)
+    last = np.flatnonzero(w.any(axis=0)).max(initial=0) + 1
+    next_time = when[last - 1] + (np.diff(when[:last]).min() if last > 1 else 1.0)
+    when, premiums = np.append(when[:last], next_time), {"Group": experience.labels}
+    for name, method in pricing_methods(
+        x, w, when, methods, _on_grid(experience, times, counts)
+    ).items():
+        with contextlib.suppress(InputError):
+            premiums[name] = method(x[:, :last], w[:, :last])
+    return premiums
 
 
-def _regression(x: Floats, w: Floats, when: Floats) -> Floats:
-    past = x.shape[1]
-    return regression_credibility(x, w, times=when[:past], predict_at=float(when[past])).premium
-
-
-def _ebayes(x: Floats, w: Floats) -> Floats:
-    count, c = (w > 0).sum(axis=1), float(_collective_mean(x, w)[0])
-    return np.asarray(premium_from_total(count, x.sum(axis=1), c, hyperprior=1))
-
-
-def _robust(x: Floats, w: Floats) -> Floats:
-    experienced = w.any(axis=1)
-    claims = np.where(w > 0, x, np.nan)[experienced]
-    fit = prior_fit(claims)
-    premium = np.full(len(x), np.nan)
-    premium[experienced] = robust_premium(claims, fit.shape, fit.priors)
-    return premium
-
-
-def _by_group_and_period(
-    experience: Experience, times: ArrayLike | None
-) -> tuple[Floats, Floats, Floats]:
-    """Values and weights with the periods across in time order, and those periods' times."""
-    x, w = experience.observed()
-    cell_times = experience.times(times, np.ones_like(w, dtype=bool) if times is None else w > 0)
-    when = np.unique(cell_times if times is None else cell_times[w > 0])
-    shape = len(experience.labels), len(when)
-    if shape[1] > MAX_PERIODS or shape[0] * shape[1] > MAX_CELLS:
-        limits = f"{MAX_PERIODS} periods and {MAX_CELLS:,} cells"
-        raise InputError(
-            "values", f"a backtest takes up to {limits}, found {shape[0]} by {shape[1]}"
-        )
-    if experience.group_of_row is None and times is None:
-        return x, w, when
-    group = experience.spread(np.arange(shape[0]))[np.nonzero(w)[0]]
-    places = group, np.searchsorted(when, cell_times[w > 0])
-    totals, weights = np.zeros((2, *shape))
-    np.add.at(totals, places, (w * x)[w > 0])
-    np.add.at(weights, places, w[w > 0])
-    return ratio(totals, weights), weights, when
+def _on_grid(
+    experience: Experience, times: ArrayLike | None, counts: ArrayLike | None
+) -> Floats | None:
+    """The numbers of claims, by group and period."""
+    if counts is None:
+        return None
+    given, weights = as_floats("counts", counts), experience.observed()[1]
+    if given.size != weights.size:
+        raise InputError("counts", "must have the shape of values")
+    given = non_negative("counts", np.where(weights > 0, given.reshape(weights.shape), 0.0))
+    frequency, weights, _ = by_group_and_period(
+        replace(experience, values=ratio(given, weights), weights=weights), times
+    )
+    return frequency * weights

@@ -13,8 +13,10 @@ from premium_core.amounts.robust import robust_premium
 from premium_core.arrays import Floats
 from premium_core.checks import InputError, guarded, number, whole_number
 from premium_core.credibility.buhlmann import buhlmann_straub
+from premium_core.credibility.drift import drift_credibility
 from premium_core.credibility.intervals import credibility_interval
 from premium_core.credibility.regression import regression_credibility
+from premium_core.credibility.scaled import scaled_credibility
 from premium_core.preparation.trend import trend_claims
 from premium_core.studies.sampling import (
     DEFAULT_SEED,
@@ -151,3 +153,6 @@ def _priced(x: Floats, w: Floats) -> Iterator[tuple[str, Floats, *tuple[Floats, 
     yield "Robust, squared loss", robust.premium, robust.lower, robust.upper
     yield "Robust, the paper's loss", robust_premium(x, prior.shape, prior.priors, weights=w)
     yield "E-Bayesian", ebayes_premium(x, collective, weights=w)
+    scaled = scaled_credibility(x, w)
+    yield "Scaled", scaled.premium, scaled.lower, scaled.upper
+    yield "Drift", drift_credibility(x, w).premium

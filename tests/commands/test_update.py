@@ -55,6 +55,7 @@ FROM_THE_DATA = {
     *("claims", "exposure", "groups", "periods", "risks", "claim_counts", "claim_times"),
     *("policies", "car_types", "period_name", "period_exposure", "period_claims"),
     *("period_middles", "first_day", "period_months", "claims_counted"),
+    *("proposed_cuts", "adopt_bands"),
 }
 THROUGH_OPTIONS = {
     "trend",
@@ -164,7 +165,7 @@ def test_every_yellow_cell_is_carried_over_or_is_data(first, case):
                 "scale_levels": 6,
                 "iran_bodily_share": 0.3,
                 "count_j": 2,
-                "driver_years": [0, 4],
+                "driver_years": [0, 4, 3, 3],
                 "table_years": [0, 1, 6],
             },
         ),

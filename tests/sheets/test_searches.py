@@ -178,3 +178,19 @@ def test_a_stored_result_allows_for_how_fits_differ_between_machines(
     book.put("typed_parameters", [[x * (1 + change)] for x in book.filled("Fit!E20:E25")])
     book.set(parameters="typed")
     assert bool(book.filled("scale_relativities")) == still_holds
+
+
+def test_one_cell_chooses_the_method_that_is_loaded(anywhere):
+    book, cars = anywhere.load(template("car_groups")), core.datasets.load("car_groups")
+    book.set(loaded_method="Scaled", fixed_expense=10)
+    assert book.filled("gross_premiums") == approx(
+        10 + core.scaled_credibility(cars.values, cars.weights).premium
+    )
+    assert "load the method Scaled" in book.text("status")
+    book.set(claims=900)
+    assert bool(book.filled("gross_premiums")) == book.has_addin
+    book.set(loaded_method="Robust")  # these claims have zeros
+    assert (book.filled("gross_premiums"), "no premium for some" in book.text("status")) == (
+        [],
+        True,
+    )

@@ -114,7 +114,7 @@ class Portfolio:
         the input.
         """
         filled = None
-        if self.rows is not None and len(columns["Premium"]) == len(self.rows):
+        if self.rows is not None and len(next(iter(columns.values()))) == len(self.rows):
             filled = np.zeros(self.values.shape[0], dtype=bool)
             filled[self.rows] = True
             if self.labels is None:

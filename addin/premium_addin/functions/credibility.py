@@ -1,6 +1,7 @@
 """The credibility functions."""
 
 import re
+from collections.abc import Iterable
 from typing import Annotated, Any
 
 import premium_core as core
@@ -14,7 +15,9 @@ from premium_addin.functions.arguments import Column, Entry, Groups, Sizes
 from premium_addin.functions.declaration import Example, Family, ReadAs, Sample
 from premium_core import InputError
 from premium_core.checks import Choices
+from premium_core.credibility.unequal_variance import scaling_advice
 from premium_core.preparation.trend_fit import FEWEST_PERIODS
+from premium_core.studies.backtest import next_premiums
 
 declare = Family("Credibility")
 
@@ -60,6 +63,9 @@ Within = Annotated[
     ),
 ]
 Between = Annotated[float | None, ReadAs(number, "A known between variance. Blank: estimated.")]
+Level = Annotated[
+    float, ReadAs(number, "The probability that an interval holds the true mean. Default 0.95.")
+]
 Times = Annotated[
     Block | None,
     ReadAs(count_cells.numbers, "The time of each period, or of each value. Blank: 1, 2, …"),
@@ -81,8 +87,9 @@ def _is_note(item: str | None) -> bool:
     return item is not None and re.sub(r"[\s_-]", "", item).casefold() == "note"
 
 
-def _with_trend(note: str, portfolio: Portfolio) -> str:
-    """Add a warning if the periods' levels trend. A long list's rows need not be periods."""
+def _with_warnings(note: str, portfolio: Portfolio) -> str:
+    """Warn of unequal variances, and of a trend. A long list's rows need not be periods."""
+    note = f"{note} {portfolio.apply(scaling_advice)}".strip()
     if portfolio.values.shape[1] < FEWEST_PERIODS:
         return note
     try:
@@ -107,7 +114,7 @@ def BS_CREDIBILITY(
     """Bühlmann–Straub premiums. A table: Group, Weight, Mean, Z, Premium, RMSE."""
     portfolio = Portfolio.read(values, weights, groups)
     fit = _buhlmann_straub(portfolio, collective, method=method, within=within, between=between)
-    note = _with_trend(fit.note, portfolio) if _is_note(item) else ""
+    note = _with_warnings(fit.note, portfolio) if _is_note(item) else ""
     return portfolio.by_group(fit.columns(), item, {"Mean"}, note)
 
 
@@ -135,7 +142,7 @@ def BS_PARAMETERS(
         "K": fit.k,
         "Groups": fit.groups,
         "Observations": fit.observations,
-        "Note": _with_trend(fit.note, portfolio) if item is None or _is_note(item) else "",
+        "Note": _with_warnings(fit.note, portfolio) if item is None or _is_note(item) else "",
     }
     return listing(entries, item)
 
@@ -146,15 +153,74 @@ def BS_INTERVAL(
     weights: Weights = None,
     groups: Groups = None,
     item: Column = None,
-    level: Annotated[
-        float, ReadAs(number, "The probability that an interval holds the true mean. Default 0.95.")
-    ] = 0.95,
+    level: Level = 0.95,
 ) -> Result:
     """Bühlmann–Straub premiums with limits for each group's true mean, which allow for the
     estimated variances. A table: Group, Premium, Lower, Upper."""
     portfolio = Portfolio.read(values, weights, groups)
     fit = portfolio.apply(core.credibility_interval, level=level)
     return portfolio.by_group(fit.columns(), item, note=fit.note)
+
+
+def _asks_for(name: str, item: str | None, columns: Iterable[str]) -> bool:
+    return item is not None and Choices("item", *columns, "Note", name)(item) == name
+
+
+@declare(Example((*STATES, None, "Premium", None, 2), 2054.633405))
+def SCALED_CREDIBILITY(
+    values: Values,
+    weights: Weights = None,
+    groups: Groups = None,
+    item: Annotated[
+        str | None,
+        ReadAs(word, 'A column\'s heading, to get that column alone, or "Power" for the one used.'),
+    ] = None,
+    level: Level = 0.95,
+    power: Annotated[
+        str | float,
+        ReadAs(
+            word_or_number,
+            'The power of a group\'s mean in its variance: "auto" (default), 1 or 2.',
+        ),
+    ] = "auto",
+) -> Result:
+    """Credibility premiums for groups far apart, whose variances grow with their means. A table:
+    Group, Weight, Mean, Premium, Lower, Upper."""
+    portfolio = Portfolio.read(values, weights, groups)
+    fit = portfolio.apply(core.scaled_credibility, level=level, power=power)
+    if _asks_for("Power", item, fit.columns()):
+        return float(fit.power)
+    return portfolio.by_group(fit.columns(), item, {"Mean"}, fit.note)
+
+
+@declare(Example((*STATES, None, "Premium"), 2433.100062))
+def DRIFT_CREDIBILITY(
+    values: Values,
+    weights: Weights = None,
+    groups: Groups = None,
+    item: Annotated[
+        str | None,
+        ReadAs(
+            word,
+            'A column\'s heading, to get that column alone, or "Persistence" for the one used.',
+        ),
+    ] = None,
+    times: Times = None,
+    persistence: Annotated[
+        float | None,
+        ReadAs(
+            number, "The correlation of a group's level with itself a period later. Blank: fitted."
+        ),
+    ] = None,
+) -> Result:
+    """Credibility premiums for levels that drift, so that recent periods count for more. A table:
+    Group, Weight, Mean, Premium."""
+    portfolio = Portfolio.read(values, weights, groups)
+    when = portfolio.period_numbers() if times is None else portfolio.times(times)
+    fit = portfolio.apply(core.drift_credibility, times=when, persistence=persistence)
+    if _asks_for("Persistence", item, fit.columns()):
+        return fit.persistence
+    return portfolio.by_group(fit.columns(), item, {"Mean"}, fit.note)
 
 
 @declare(Example((Sample("three_groups"), None, None, "MSB"), 500.0))
@@ -215,7 +281,7 @@ def HIERARCHICAL_CREDIBILITY(
     portfolio = Portfolio.read(values, weights, groups, levels=True)
     fit = portfolio.apply(core.hierarchical_credibility, nested=True, method=method)
     columns = fit.columns()
-    if item is None or Choices("item", *columns, "Note", "parameters")(item) != "parameters":
+    if not _asks_for("parameters", item, columns):
         return portfolio.by_group(columns, item, {"Mean"}, fit.note)
     between = {f"Between level {k}": a for k, a in enumerate(fit.between_variances, 1)}
     rest = {"Within": fit.within_variance, "Note": fit.note}
@@ -343,11 +409,30 @@ def PREMIUM_BACKTEST(
     values: Values,
     weights: Weights = None,
     groups: Groups = None,
-    item: Column = None,
+    item: Annotated[
+        str | None,
+        ReadAs(
+            word,
+            "A column's heading, to get that column alone, or \"Premiums\" for each method's "
+            "premium "
+            "for each group.",
+        ),
+    ] = None,
     times: Times = None,
+    methods: Annotated[
+        str,
+        ReadAs(
+            word,
+            '"classic" (default), or "all" to add scaled, drift and robust under squared loss.',
+        ),
+    ] = "classic",
 ) -> Result:
     """Scores each pricing method by predicting every period from the earlier ones. A table with a
     row per method: Method, RMSE, MAE, Actual to expected, Cells."""
     portfolio = Portfolio.read(values, weights, groups)
-    scores = portfolio.apply(core.backtest, times=portfolio.times(times))
+    settings: dict[str, Any] = {"times": portfolio.times(times), "methods": methods}
+    if _asks_for("Premiums", item, ("Method", "RMSE", "MAE", "Actual to expected", "Cells")):
+        premiums = portfolio.apply(next_premiums, **settings)
+        return portfolio.by_group(premiums, None, premiums.keys() - {"Group"})
+    scores = portfolio.apply(core.backtest, **settings)
     return table(scores.columns(), item, may_be_blank={"Actual to expected"}, note=scores.note)

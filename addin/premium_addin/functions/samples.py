@@ -36,7 +36,7 @@ def sample_ranges() -> dict[str, list[list[Any]]]:
             ["Age", "B", 1.5],
         ],
         "level_premiums": [[50.0 + 10 * level] for level in range(6)],
-        "mild_rules": [[float(max(level - 1, 0)), min(level + 2, 5.0)] for level in range(6)],
+        "two_levels": [[0.0, 1.0], [0.0, 1.0]],
         "top_rules": [[float(max(level - 1, 0)), 5.0] for level in range(6)],
     }
 

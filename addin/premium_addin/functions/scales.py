@@ -73,11 +73,7 @@ def BMS_RULES(
         return grid(core.bms_rules(levels, bonus, steps).astype(np.float64))
 
 
-@declare(
-    Example(
-        (Sample("top_rules"), 0.889, 6.0312, "Relativity", Sample("mild_rules"), 0.5), 0.5816122235
-    )
-)
+@declare(Example((Sample("two_levels"), 2, 20, "Relativity"), 0.9523809524))
 def BMS_SCALE(
     rules: Rules,
     shape: Shape,

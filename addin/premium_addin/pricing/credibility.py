@@ -11,11 +11,11 @@ from premium_addin.cells.text import label_key
 from premium_addin.notes import Check, Note, RefusalWithSuggestion, SuggestedSetting
 from premium_addin.options import Options
 from premium_addin.portfolio.views.observations import Observations
-from premium_addin.pricing import one_risk
+from premium_addin.pricing import one_risk, other_methods
 from premium_addin.pricing.balance import balance_note
 from premium_addin.pricing.data import PricingInput
 from premium_addin.pricing.result import ModelResult
-from premium_addin.pricing_data.data_table import DataTable, Pooled
+from premium_addin.pricing_data.data_table import DataTable, Pooled, StoredMethods
 from premium_core import InputError, buhlmann_straub, credibility_interval
 from premium_core.arrays import Floats, ratio, sums
 from premium_core.credibility.buhlmann import COLLECTIVES, METHODS, WITHINS
@@ -41,6 +41,8 @@ def price(data: PricingInput, options: Options) -> ModelResult:
         and data.observations.manual_rates is None
     ):
         return one_risk.price(data, options)
+    if (method := label_key(options.method or "")) in other_methods.BY_OPTION:
+        return _by_other_method(data, options, method)
     settings = options.given("collective", "method", "within", "between")
     settings["method"] = METHODS(settings.get("method", "unbiased"))
     for name, words in (("collective", COLLECTIVES), ("within", WITHINS)):
@@ -61,7 +63,7 @@ def price(data: PricingInput, options: Options) -> ModelResult:
         from premium_addin.sheets import credibility
 
         shown = settings if manual is None else settings | {"collective": credibility.MANUAL}
-        return credibility.build(_for_workbook(data), credibility.Options(**shown), **how)
+        return credibility.build(_with_methods(data), credibility.Options(**shown), **how)
 
     structure = (
         f"Collective premium {fit.collective:,.6g}; within variance {fit.within_variance:,.6g}; "
@@ -71,7 +73,39 @@ def price(data: PricingInput, options: Options) -> ModelResult:
         fit.premium, fit.weight, fit.mean, "only the credibility collective balances them"
     )
     groups = [observations.groups[code] for code in fit.group.tolist()]
-    return fit.columns() | {"Group": groups}, [*notes, structure, fit.note, balance], workbook
+    notes += [structure, fit.note, balance, *other_methods.advice(observations)]
+    return fit.columns() | {"Group": groups}, notes, workbook
+
+
+def _by_other_method(data: PricingInput, options: Options, method: str) -> ModelResult:
+    if given := options.given("collective", "within", "between") or options.columns("manual_rate"):
+        name = next(iter(given)) if isinstance(given, dict) else "a manual rate"
+        raise InputError("", f"{name} is a setting of Bühlmann–Straub, not of the {method} method")
+    columns, notes = other_methods.price(data, method)
+    name, codes = other_methods.BY_OPTION[method], columns["Group"]
+
+    def workbook(data: PricingInput, **how: Any) -> bytes:
+        from premium_addin.sheets import credibility
+
+        table = _with_methods(data)
+        if not credibility.compares_methods(table):
+            premiums = {name: columns["Premium"][np.argsort(codes)]}
+            table = replace(table, stored_methods=StoredMethods(premiums, {}))
+        return credibility.build(table, credibility.Options(loaded=name), **how)
+
+    why = f"the {method} method need not balance"
+    notes.append(balance_note(columns["Premium"], columns["Weight"], columns["Mean"], why))
+    groups = [data.observations.groups[code] for code in codes.tolist()]
+    return columns | {"Group": groups}, notes, workbook
+
+
+def _with_methods(data: PricingInput) -> DataTable:
+    from premium_addin.sheets import credibility
+
+    table = _for_workbook(data)
+    if credibility.compares_methods(table):
+        return replace(table, stored_methods=other_methods.with_counts(data))
+    return table
 
 
 def _with_typed_rates(data: PricingInput) -> PricingInput:

@@ -198,6 +198,7 @@ class Update:
         decided = {name for option, name in names.items() if options.given(option)} - {"overrides"}
         decided |= {"rate_level_factors"} if options.past_change else set()
         decided |= {"omegas"} if self._changes.keys() & {"omega_i", "omega_j"} else set()
+        decided |= {"loaded_method"} if "method" in self._changes else set()
         return replace(
             typed,
             in_place={name: x for name, x in typed.in_place.items() if name not in decided},

@@ -30,6 +30,13 @@ class Pooled(NamedTuple):
     limits: Floats | None = None  # of each true mean; no formula can get them from these sums
 
 
+class StoredMethods(NamedTuple):
+    """Pricing methods that no call of the add-in can repeat from a workbook's cells."""
+
+    premiums: dict[str, Floats]  # by method, then by group
+    scores: dict[str, list[float]]  # by method: its row of the backtest, if there is one
+
+
 @dataclass(frozen=True, eq=False)
 class DataTable:
     """A row per group and a column per period, claim or class. NaN is a blank."""
@@ -51,6 +58,7 @@ class DataTable:
     cap_effects: Floats | None = None  # what the cap adds to each value
     own_shares: Floats | None = None  # developed shares, where they are not the period's
     manual_rates: Floats | None = None
+    stored_methods: StoredMethods | None = None
 
     @classmethod
     def example(cls, name: str) -> "DataTable":

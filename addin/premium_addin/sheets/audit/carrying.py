@@ -36,7 +36,7 @@ OPTIONS: dict[str, dict[str, str]] = {
 ON_PERIODS = "trend", "index", "effective", "ahead", "term", "developed"
 
 IN_PLACE = (
-    *("fixed_expense", "commission", "profit", "current_premium", "loaded"),
+    *("fixed_expense", "commission", "profit", "current_premium", "loaded", "loaded_method"),
     *("claims_handling", "large_loss_load", "premium_trend", "full_standard", "complement"),
     *("selected_change", "selection_reason", "average_premium", "weight_is_premium"),
     *("belief_mean", "belief_cv", "contamination", "contamination_mode", "epsilons"),

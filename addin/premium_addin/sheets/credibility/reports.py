@@ -1,15 +1,9 @@
-"""The credibility template's Model and Backtest sheets."""
+"""The credibility template's Model sheet."""
 
 from premium_addin.sheets.audit.template import Template
-from premium_addin.sheets.credibility.data import Experience
-from premium_addin.sheets.xlsx import styles
-from premium_addin.sheets.xlsx.charts import Axis, Series, draw
-from premium_addin.sheets.xlsx.formulas import Call, Formula
+from premium_addin.sheets.xlsx.formulas import Formula
 from premium_addin.sheets.xlsx.page import Figure, Page
 from premium_addin.sheets.xlsx.styles import FACTOR, GENERAL, LABEL, P_VALUE, VARIANCE, WHOLE
-from premium_addin.sheets.xlsx.tables import Column, Table
-
-_METHOD_COUNT = 6  # the rows of PREMIUM_BACKTEST's table
 
 
 def model(template: Template, page: Page) -> None:
@@ -47,45 +41,3 @@ def model(template: Template, page: Page) -> None:
     verdict = 'IF(p_value<0.05,"The groups differ at the 5% level.","The groups may not differ.")'
     page.note("F20", "G", Formula(f'IF(p_value="","",{verdict})'), "answer", lines=1)
     page.fit_screen()
-
-
-def backtest(template: Template, page: Page, experience: Experience | None) -> None:
-    """Fill the Backtest sheet. `experience` is the claims, exposure and groups; None if pooled."""
-    if experience is None:
-        page.note("B3", "G", "No backtest. The data are pooled, and have no periods.", "warning")
-        return
-    call, size = Call("PREMIUM_BACKTEST", *experience), (_METHOD_COUNT + 1, 5)
-    scores = template.addin.result("The backtest", call, size, {})
-    status = f'IF(valid,IF({scores.why_not}="","","No backtest. "&{scores.why_not}),problem)'
-    page.note("B3", "G", Formula(status), "warning", 2)
-    formats = {
-        "Method": LABEL,
-        "RMSE": template.amount,
-        "MAE": template.amount,
-        "Actual to expected": FACTOR,
-        "Cells": WHOLE,
-    }
-    columns = [
-        Column(
-            f"c{k}",
-            heading,
-            [
-                Formula(f'IF(valid,{scores.cells.cell(row + 1, k)},"")')
-                for row in range(_METHOD_COUNT)
-            ],
-            number,
-        )
-        for k, (heading, number) in enumerate(formats.items())
-    ]
-    table = Table(page, "B4", columns, _METHOD_COUNT, lines=1)
-    page.freeze(4)
-    page.note(
-        "B12",
-        "G",
-        "The lowest RMSE predicted best. An actual-to-expected ratio above 1 means that the "
-        "method undercharged. The E-Bayesian premium takes part when no value is negative, "
-        "and the robust premium when all are positive; both ignore exposure.",
-    )
-    axes = Axis("Method"), Axis("RMSE", styles.TICKS, {"min": 0})
-    series = [Series("RMSE", table["c0"], table["c1"], "bars")]
-    draw(page, "B14", "Error out of sample", axes, series, (620, 280))

@@ -11,7 +11,7 @@ from premium_addin.sheets.audit.template import (
     Template,
     names_from,
 )
-from premium_addin.sheets.credibility import calculation, published, reports
+from premium_addin.sheets.credibility import backtest, calculation, published, reports
 from premium_addin.sheets.credibility.data import DataSheets, Experience
 from premium_addin.sheets.restating import indication, trend
 from premium_addin.sheets.restating.periods import Periods
@@ -28,6 +28,7 @@ from premium_addin.sheets.xlsx.page import Figure, Page, require_room
 from premium_addin.sheets.xlsx.styles import GENERAL, P_VALUE, VARIANCE
 from premium_addin.sheets.xlsx.tables import Column, Table, numbering
 from premium_core.credibility.buhlmann import COLLECTIVES, METHODS, WITHINS
+from premium_core.studies.pricing_methods import BUHLMANN_STRAUB
 
 MANUAL = "manual"  # the collective that takes each group's manual rate
 _LIMITS = "The 95% intervals"
@@ -39,6 +40,7 @@ class Options:
     method: str = "unbiased"
     within: str | float | None = None
     between: float | None = None
+    loaded: str = BUHLMANN_STRAUB  # the method whose premiums are loaded
 
 
 def build(
@@ -50,7 +52,7 @@ def build(
     template.fill(options)
     if first:
         template.book.workbook.get_worksheet_by_name(first).activate()
-    return template.finish(vars(options))
+    return template.finish({k: x for k, x in vars(options).items() if k != "loaded"})
 
 
 class _Template(Template):
@@ -89,10 +91,7 @@ class _Template(Template):
             "Variances are in the square of the claims' currency.",
             [32, max(wide, 18), 14, 3, 30, 18, 20],
         )
-        subtitle = "Each period is predicted from those before it. Errors are weighted by exposure."
-        self.backtest = Page(
-            book, "Backtest", "Which method to trust", subtitle, [22, 14, 14, 20, 10, 12]
-        )
+        self.backtest = backtest.add_page(book, names, wide)
         self.add_audit_sheets([6, names, 24, 24], published.fill)
 
     def fill(self, options: Options) -> None:
@@ -134,7 +133,7 @@ class _Template(Template):
         calculation.premiums(self.steps, table, squares, iterative.cells.cell(3, 1), self.amount)
         calculation.check_portfolio(self.checks)
         reports.model(self, self.model)
-        reports.backtest(self, self.backtest, None if self.data.pooled else experience)
+        backtest.fill(self, self.backtest, experience, self.height, options.loaded)
 
         check = Call(
             "BS_CREDIBILITY",
@@ -152,12 +151,15 @@ class _Template(Template):
         balance = self.balance(
             table["premium"], "own_exposure", "total_exposure*exposure_mean", why
         )
-        page = self.premiums
+        page, loaded = (
+            self.premiums,
+            f"&{backtest.STATUS}" if backtest.offers_choice(self.data) else "",
+        )
         self.show_status(
             page,
             (page.verdict, page.status),
             (check, table["premium"]),
-            f"{warning}&{trend_warning}&{balance}",
+            f"{warning}&{trend_warning}&{balance}{loaded}",
         )
         self._charts(table)
 
@@ -243,7 +245,8 @@ class _Template(Template):
                 )
             ),
         ]
-        table = page.table(main, [rmse, *loadings.columns("@premium", amount)], self.height)
+        pure = backtest.PURE_PREMIUM if backtest.offers_choice(self.data) else "@premium"
+        table = page.table(main, [rmse, *loadings.columns(pure, amount)], self.height)
         if self.periods:
             is_whole = "COUNTIF(developed_shares,1)=COLUMNS(developed_shares)"
             heading = Formula(f'IF({is_whole},"Exposure","Developed exposure")')
