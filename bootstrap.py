@@ -1,6 +1,7 @@
 """Sets Premium up in .venv beside this file, then runs it. It needs only Python 3.11+ and pip.
 
 python bootstrap.py price        any premium command: price, install, doctor, ...
+python bootstrap.py bundle       a zip that installs on Windows without the internet
 python bootstrap.py test         every check and test; further arguments go to pytest
 python bootstrap.py quick        the checks, and a minute of tests that need no Calc or Wine
 python bootstrap.py benchmark    the speed targets, beside actuar, glum and other peers
@@ -123,6 +124,9 @@ def main(arguments: list[str]) -> None:
         check_and_test(*arguments[1:])
     elif arguments[:1] == ["quick"]:
         check_and_test("-m", "not slow", *QUICK_TESTS, *arguments[1:])
+    elif arguments[:1] == ["bundle"]:
+        install("bundle")
+        run(PYTHON, ROOT / "addin" / "bundle.py", *arguments[1:])
     elif arguments[:1] == ["benchmark"]:
         install_system_packages(FOR_BENCHMARKS)
         install("benchmark")

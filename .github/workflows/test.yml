@@ -1,4 +1,4 @@
-# Checked with actionlint. It has not yet run on GitHub.
+# It has not yet run on GitHub.
 name: Test
 
 on:
@@ -23,7 +23,7 @@ jobs:
         run: |
           apt-get update
           apt-get install --yes --no-install-recommends ca-certificates git python3 python3-venv
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
       - run: python3 bootstrap.py test
 
   windows:
@@ -38,8 +38,8 @@ jobs:
       run:
         shell: cmd
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: ${{ matrix.python }}
       - name: Price the example

@@ -1,14 +1,20 @@
 """Installing and removing, on Windows."""
 
 import contextlib
+import os
 import re
 import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
 
 import pytest
 
 from premium_addin.excel import settings
 from tests.hosts.excel import Excel
-from tests.hosts.wine.computer import BASE_PYTHON, Computer
+from tests.hosts.wine.computer import BASE_PYTHON, ROOT, Computer
+from tests.hosts.wine.toolkit import toolkit
 
 
 def assert_formulas_work(computer):
@@ -126,3 +132,55 @@ def test_the_installer_takes_only_a_python_that_has_every_wheel(latin, minor, is
     assert (asked.returncode == 0) == is_suitable
     if not is_suitable:
         assert "Premium needs Python 3.11" in run_as_that_python("bootstrap.py", "price").stdout
+
+
+@pytest.fixture(scope="module")
+def bundle(tmp_path_factory):
+    """Made from the wheels that the tests already keep, so it needs no index either."""
+    folder = tmp_path_factory.mktemp("bundle")
+    code = "import sys, pathlib, bundle; bundle.write('3.11', pathlib.Path(sys.argv[1]))"
+    local = {"PIP_NO_INDEX": "1", "PIP_FIND_LINKS": str(toolkit() / "wheels")}
+    subprocess.run(
+        [sys.executable, "-c", code, folder], cwd=ROOT / "addin", env=os.environ | local, check=True
+    )
+    (path,) = folder.iterdir()
+    return path
+
+
+def test_a_bundle_has_what_only_windows_needs(bundle):
+    names = {Path(name).name.partition("-")[0] for name in zipfile.ZipFile(bundle).namelist()}
+    assert {"premium_addin", "numpy", "ironcalc", "pywin32", "tzdata", "install.cmd"} <= names
+    assert "pytest" not in names
+
+
+def test_a_bundle_installs_without_an_index_and_only_for_its_own_python(bundle, tmp_path):
+    with Computer(tmp_path, "Offline") as computer:
+        download = computer.profile / "Downloads/premium"
+        zipfile.ZipFile(bundle).extractall(computer.linux(download))
+        folder = computer.linux(computer.profile / "AppData/Local/Programs/Python")
+        folder.mkdir(parents=True)
+        (folder / "Python311").symlink_to(computer.toolkit / "Python311")
+        computer.linux(computer.addin).parents[1].mkdir(parents=True)
+        computer.create_environment(computer.home, with_premium=False)
+
+        def double_click(wheels_for):
+            computer.linux(download / "wheels/python.txt").write_text(wheels_for)
+            return computer.run(
+                "cmd", "/c", "install.cmd", cwd=download / "addin", PIP_FIND_LINKS=""
+            )
+
+        refused = double_click("3.13")
+        assert refused.returncode == 1
+        assert "for Python 3.13, and this computer has Python 3.11" in refused.stdout
+        done = double_click("3.11")
+        assert (done.returncode, "All is well" in done.stdout) == (0, True), done.stdout
+        assert_formulas_work(computer)
+
+
+def test_the_launcher_is_only_ever_asked_for_a_version_by_name(latin):
+    download = latin.download(latin.profile / "Downloads/launcher")
+    tools = latin.linux(download / "tools")
+    tools.mkdir()
+    (tools / "py.cmd").write_text('@>>"%~dp0asked.txt" echo %1\n@exit /b 1\n')
+    latin.run("cmd", "/c", "install.cmd", cwd=download / "addin", WINEPATH=str(download / "tools"))
+    assert (tools / "asked.txt").read_text().split() == ["-3.14", "-3.13", "-3.12", "-3.11"]
