@@ -114,7 +114,16 @@ def drift_credibility(
         else:
             persistence, premium = float(top[1]), panel.forecast(top)
     persistence = 1.0 if persistence is None else persistence
-    note = f"{note} {steady.note if persistence == 1 else ''}".strip()
+    note = " ".join(
+        filter(
+            None,
+            [
+                experience.caution_against_totals(),
+                note.strip(),
+                steady.note if persistence == 1 else "",
+            ],
+        )
+    )
     return DriftCredibility(
         experience.labels, steady.weight, steady.mean, finite(premium), persistence, note
     )

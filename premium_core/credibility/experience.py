@@ -17,6 +17,12 @@ _BLOCK_CELLS = 40_960
 _ROUNDING_SQUARED = 1e-30
 # Floats begin to lose digits at about 1e-308.
 _NEAR_UNDERFLOW = 1e-300
+# Of ln value on ln weight, totals have a slope near 1. It must lie this many errors above 0.
+_SLOPES_OF_TOTALS, _ERRORS, _FEWEST_FOR_A_SLOPE = (0.6, 1.8), 3, 4
+_ROUNDING_OF_LOGS = 1e-12
+_TOTALS = (
+    "The values grow in step with their weights. If they are totals, divide them by the weights."
+)
 MAX_PERIODS, MAX_CELLS = 500, 20_000_000  # of a table by group and period
 
 
@@ -72,6 +78,20 @@ class Experience:
             "times", present & ~np.isfinite(given), "is missing for a period with experience"
         )
         return np.where(present, given, 0.0)
+
+    def caution_against_totals(self) -> str:
+        """Warn if the values grow in step with their weights, as totals do and averages do not."""
+        x, w = self.observed()
+        logs = np.log([w[x > 0], x[x > 0]])
+        if (count := logs.shape[1]) < _FEWEST_FOR_A_SLOPE:
+            return ""
+        sizes, values = logs - logs.mean(axis=1, keepdims=True)
+        if (spread := sizes @ sizes) < _ROUNDING_OF_LOGS:
+            return ""
+        slope = sizes @ values / spread
+        error = np.sqrt(((values - slope * sizes) ** 2).sum() / (count - 2) / spread)
+        is_in_step = _SLOPES_OF_TOTALS[0] < slope < _SLOPES_OF_TOTALS[1] and slope > _ERRORS * error
+        return _TOTALS if is_in_step else ""
 
     def caution_without_times(self) -> str:
         """Warn if a long list's groups differ in length.

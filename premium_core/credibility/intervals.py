@@ -120,8 +120,8 @@ def credibility_interval(
     is_never_negative = experience.observed()[0].min() >= 0
     if is_never_negative:
         lower = np.maximum(lower, 0)
-    notes = [fit.note]
-    if dear_groups_vary_more(experience, sums):
+    notes = [fit.note, totals := experience.caution_against_totals()]
+    if not totals and dear_groups_vary_more(experience, sums):
         notes.append(TOO_NARROW)
         notes += [USE_SCALED] if is_never_negative else []
     note = " ".join(filter(None, notes))

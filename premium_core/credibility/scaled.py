@@ -128,6 +128,7 @@ def scaled_credibility(
         figures = np.array([found.premium, found.lower, found.upper])
         note = f"{_NEGATIVE if x.min() < 0 else _ONE_VARIANCE} {plain.note}".strip()
     premium, lower, upper = finite(figures)
+    note = f"{experience.caution_against_totals()} {note}".strip()
     lower, upper = np.minimum(lower, premium), np.maximum(upper, premium)
     return ScaledCredibility(
         experience.labels, plain.weight, plain.mean, premium, lower, upper, chosen, note

@@ -9,6 +9,7 @@ from collections.abc import Hashable, Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
+from premium_core.checks import guarded
 from premium_core.credibility.experience import Experience, GroupSums, read_experience, sum_groups
 
 # A large portfolio makes any ratio significant. Below this one, the dearer half's standard
@@ -22,11 +23,17 @@ _AMPLE_FREEDOM = 150
 USE_SCALED = "SCALED_CREDIBILITY allows for that."
 
 
+@guarded
 def scaling_advice(
     values: ArrayLike, weights: ArrayLike | None, groups: Iterable[Hashable] | None
 ) -> str:
-    """A note if one variance for all groups would undercharge the dear ones, or else ""."""
+    """A note if one variance for all groups would undercharge the dear ones, or else "".
+
+    Totals in place of averages would look like that too, so they get their own warning.
+    """
     experience = read_experience(values, weights, groups)
+    if totals := experience.caution_against_totals():
+        return totals
     sums = sum_groups(experience)
     if (
         sums.groups < 3

@@ -8,7 +8,7 @@ from pytest import approx
 from premium_addin import functions as f
 from premium_addin.cells.limits import SHEET_ROWS
 from premium_addin.functions.host_calls import REFUSED, call
-from premium_core import InputError
+from premium_core import InputError, datasets
 
 VALUES = [[54.0, 67.0, 60.0], [120.0, 127.0, 99.0], [290.0, 295.0, 250.0]]
 WEIGHTS = [[380.0, 18.0, 5.0], [61.0, 330.0, 7.0], [379.0, 103.0, 9.0]]
@@ -187,3 +187,13 @@ def test_a_next_level_that_does_not_exist_is_named_by_its_cell():
     rules, second = [[0, 1], [0, 1]], [["No claim", "Claims"], [0, 1], [0, 2]]
     with pytest.raises(ValueError, match="second_rules, row 3, column 2: must be a level from 0"):
         f.BMS_SCALE(rules, 2, 9, None, second, 0.1)
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["BS_CREDIBILITY", "BS_PARAMETERS", "BS_INTERVAL", "SCALED_CREDIBILITY", "DRIFT_CREDIBILITY"],
+)
+def test_totals_in_place_of_averages_get_a_warning(name):
+    cars, function = datasets.load("car_groups"), getattr(f, name)
+    assert "If they are totals" in function(cars.values * cars.weights, cars.weights, None, "Note")
+    assert "totals" not in function(cars.values, cars.weights, None, "Note")

@@ -107,3 +107,37 @@ def test_what_only_the_addin_can_read_is_an_error(engine):
         assert expected is not None
         assert is_refusal(result)
         assert reason in result[0][1]
+
+
+@each_engine
+def test_every_list_gives_the_reason_for_its_refusal(engine):
+    block, counts = [[4, 9, 5], [40, 52, 44]], [[0, 1, 2]]
+    calls = {
+        "alpha and beta: must be above 0": ("BAYES_PREMIUM", [block, 3, 0, 1]),
+        "method: must be prgm, cgm or ls": ("ROBUST_PREMIUM", [block, 3, 1, 2, 1, 2, "ms"]),
+        "shape: must be above 2": ("ROBUST_PREDICT", [block, 2, 1, 2, 1, 2]),
+        "claims: must be numbers": ("EBAYES_PREMIUM", [[[4, "9", 5], block[1]], 1]),
+        "claims: each risk needs 3": ("EBAYES_EMSE", [[row[:2] for row in block], 1]),
+        "counts: must be whole numbers from 0, each": ("RELATIVE_PREMIUM", [[[0, 1.5]], 1, 2, 9]),
+        "linex: must be above": ("INFLATED_CREDIBILITY", [counts, 2, 9, 0.1, 0, -9]),
+        "the model: needs a shape": ("INFLATED_PMF", [counts, 0, 9]),
+        "standard: must be above 0": ("PARTIAL_CREDIBILITY", [counts, 0]),
+        "term: must be above 0": ("ON_LEVEL", [[[2010, 2011]], 40360, 0.05, 0]),
+    }
+    for reason, result in zip(calls, engine(list(calls.values())), strict=True):
+        assert is_refusal(result), reason
+        assert result[0][1].startswith(reason)
+
+
+@each_engine
+def test_the_note_warns_as_the_addins_does(engine):
+    weights = [[40, 50, 45, 42], [9, 8, 7, 9], [20, 22, 25, 21], [3, 2, 4, 3]]
+    spread = [[10, 11, 9, 10], [20, 21, 19, 22], [60, 140, 75, 125], [300, 90, 500, 150]]
+    totals = [[w * (9 + k % 2) for k, w in enumerate(row)] for row in weights]
+    calls = [(BS_CREDIBILITY, [values, weights, None, "Note"]) for values in (spread, totals)]
+    notes = [
+        (found[0][0], expected[0][0])
+        for _, found, expected in outcomes(engine, calls)[BS_CREDIBILITY]
+    ]
+    assert [found for found, _ in notes] == [expected for _, expected in notes]
+    assert ["SCALED" in notes[0][0], "totals" in notes[1][0]] == [True, True]

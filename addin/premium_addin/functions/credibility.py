@@ -88,7 +88,7 @@ def _is_note(item: str | None) -> bool:
 
 
 def _with_warnings(note: str, portfolio: Portfolio) -> str:
-    """Warn of unequal variances, and of a trend. A long list's rows need not be periods."""
+    """Warn of totals, unequal variances or a trend. A long list's rows need not be periods."""
     note = f"{note} {portfolio.apply(scaling_advice)}".strip()
     if portfolio.values.shape[1] < FEWEST_PERIODS:
         return note

@@ -11,7 +11,7 @@ from premium_addin.portfolio.views.observations import Observations
 from premium_addin.pricing.data import PricingInput
 from premium_addin.pricing_data.data_table import StoredMethods
 from premium_core import InputError
-from premium_core.credibility.unequal_variance import scaling_advice
+from premium_core.credibility.unequal_variance import USE_SCALED, scaling_advice
 from premium_core.studies.backtest import next_premiums
 from premium_core.studies.pricing_methods import DRIFT, SCALED, WITH_COUNTS
 
@@ -33,7 +33,7 @@ def price(data: PricingInput, method: str) -> tuple[dict[str, Any], list[Note]]:
 
 
 def advice(rows: Observations) -> list[Note]:
-    if not scaling_advice(rows.value, rows.weight, rows.group):
+    if USE_SCALED not in scaling_advice(rows.value, rows.weight, rows.group):
         return []
     said = "Dear groups vary more than cheap ones, so their premiums may be too low."
     return [said, SuggestedSetting("To allow for that", {"method": "scaled"})]
