@@ -44,7 +44,7 @@ def test_opening_a_workbook_repairs_only_what_is_ours(excel, entered):
     entered.clear()
     excel.raise_event("App_WorkbookOpen", book)
     assert book.links == [excel.app.evaluate("ThisWorkbook.FullName"), r"C:\data\not_premium.xlam"]
-    assert entered == [("FormulaArray", "=BS_ANOVA(D1:E2)"), ("Formula2", "=RISK_PREMIUM(3,4)")]
+    assert entered == [("Formula2", "=RISK_PREMIUM(3,4)"), ("FormulaArray", "=BS_ANOVA(D1:E2)")]
     assert book.saved
     assert excel.app.evaluate("Application.Calculation = xlCalculationAutomatic")
 
@@ -99,6 +99,7 @@ def test_manual_mode_is_kept_and_calculated_across_sheets(excel, entered, monkey
     excel.do(
         'Worksheets.Add(, ActiveSheet).Name = "Later"\nRange("A1").Formula = "=B1*2"\n'
         'Worksheets(1).Range("A1").Formula = "=Later!A1+1"\n'
+        'Range("C1").Formula = "=RISK_PREMIUM(3,4)"\n'
         'Application.Calculation = xlCalculationManual\nRange("B1").Value2 = 5'
     )
     assert excel.app.evaluate('Worksheets(1).Range("A1").Value2') != 11
@@ -134,8 +135,8 @@ def test_events_are_off_during_a_repair_and_then_as_before(excel, monkeypatch, h
     monkeypatch.setitem(members, "specialcells", replace(search, getter=watched(search.getter)))
     monkeypatch.setitem(members, "formula2", replace(formula, setter=watched(formula.setter)))
     if fails:
-        broken = MemberSpec("Formula", "property", _no_such_member)
-        monkeypatch.setitem(members, "formula", broken)
+        broken = MemberSpec("FormulaR1C1", "property", _no_such_member)
+        monkeypatch.setitem(members, "formular1c1", broken)
     excel.raise_event("App_WorkbookOpen", excel.app.workbook)
     assert ("could not be repaired" in excel.press("RepairLinks")) == fails
     assert set(events_were_on) == {False}
@@ -204,16 +205,19 @@ def test_only_the_calls_are_visited(excel, entered, monkeypatch):
         'Range("E7").Formula2 = "=RISK_PREMIUM(BAYES_PREMIUM(1,2,3,4),4)"\n'
         'Range("E8").Value2 = "RISK_PREMIUM("\nRange("E9").Formula = "=PREM.RISK_PREMIUM(3,4)"'
     )
-    visited, has_formula = [], _model.Range._vba_members["hasformula"].getter
+    visited, has_array = [], _model.Range._vba_members["hasarray"].getter
 
     def visit(cell):
         visited.append(cell)
-        return has_formula(cell)
+        return has_array(cell)
 
-    replace_member(monkeypatch, _model.Range, "HasFormula", getter=visit)
+    replace_member(monkeypatch, _model.Range, "HasArray", getter=visit)
     entered.clear()
     excel.raise_event("App_WorkbookOpen", excel.app.workbook)
-    assert [formula.partition("(")[0] for _, formula in entered] == ["=RISK_PREMIUM", "=BS_ANOVA"]
+    assert sorted(formula.partition("(")[0] for _, formula in entered) == [
+        "=BS_ANOVA",
+        "=RISK_PREMIUM",
+    ]
     assert 0 < len(visited) < 20
 
 
@@ -223,3 +227,59 @@ def test_a_call_in_a_filtered_row_is_repaired(excel, entered):
     entered.clear()
     assert "connected" in excel.press("RepairLinks")
     assert entered == [("Formula2", "=RISK_PREMIUM(3,4)")]
+
+
+@pytest.fixture
+def calls_of(monkeypatch):
+    """Log the use of members of Excel's objects, by name."""
+
+    def watch(owner, *names):
+        log = []
+        for name in names or list(owner._vba_members):
+            if getter := owner._vba_members[name.lower()].getter:
+
+                def logged(*arguments, name=name, getter=getter, **named):
+                    log.append(name.lower())
+                    return getter(*arguments, **named)
+
+                replace_member(monkeypatch, owner, name, getter=logged)
+        return log
+
+    return watch
+
+
+def test_anothers_errors_cost_a_few_calls_and_change_nothing(excel, entered, calls_of):
+    excel.put([["Zone"], *[["north"], ["south"]] * 40])
+    excel.do(
+        'For r = 2 To 80 Step 2: Cells(r, 2).Formula = "=1/0": Cells(r, 4).Formula = "=NO_SUCH(1)": Next\n'
+        'Range("A1:A81").AutoFilter 1, "north"'
+    )
+    excel.app.workbook.saved = True
+    entered.clear()
+    used = calls_of(_model.Range)
+    excel.raise_event("App_WorkbookOpen", excel.app.workbook)
+    assert (entered, "find" in used, excel.app.workbook.saved) == ([], False, True)
+    assert 0 < len(used) < 12
+
+
+def test_opening_a_form_calculates_no_other_workbook(excel, calls_of):
+    excel.put([["Class", "Year", "Q", "W"], ["a", 2020, 1, 2], ["b", 2020, 3, 4]])
+    excel.do("Application.Calculation = xlCalculationManual")
+    used = calls_of(_model.Application, "Calculate")
+    assert (excel.press("Price"), used) == ("", [])
+
+
+@pytest.mark.parametrize("resolves", [True, False])
+def test_our_workbook_is_entered_again_only_if_one_call_fails(
+    excel, entered, monkeypatch, tmp_path, resolves
+):
+    with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
+        book.set_custom_property("Premium version", "1.3.0")
+        sheet = book.add_worksheet()
+        # The interpreter's sheets cannot call VBA, so here CHOOSE stands for a call that works.
+        call = "=CHOOSE(1,12,RISK_PREMIUM(3,4))" if resolves else "=RISK_PREMIUM(3,4)"
+        sheet.write_formula("A1", call, None, 12)
+        sheet.write_formula("A2", "=IFERROR(RISK_PREMIUM(3,5),0)", None, 15)
+    excel.do(f'Workbooks.Open "{tmp_path / "a.xlsx"}"')
+    excel.raise_event("App_WorkbookOpen", excel.app.workbook)
+    assert len(entered) == (0 if resolves else 2)

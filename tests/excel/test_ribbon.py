@@ -16,7 +16,7 @@ import premium_core as core
 from premium_addin.office.archive import unpack
 from premium_addin.office.formulas import without_formulas
 from premium_addin.sheets import form
-from tests.reading.samples import HEADINGS, PREMIUMS, ROWS, THREE_YEARS
+from tests.reading.samples import DATED_FROM_1904, HEADINGS, PREMIUMS, ROWS, THREE_YEARS
 from tests.sheets.reading import named, stored
 
 TABLES = {
@@ -257,3 +257,36 @@ def test_price_and_update_close_their_forms(excel):
     content = excel.app.workbook.content
     assert (named(content, "commission"), named(content, "period_developed")[2]) == ([0.2], 0.8)
     assert books() == before + 2
+
+
+def price_the_form(excel):
+    """A second press confirms what the first one guessed."""
+    for _ in range(2):
+        if opened(excel).active.title == form.NAME:
+            assert excel.press("Price") == ""
+
+
+def test_rows_that_a_filter_hides_are_asked_about(excel):
+    table = excel.put(
+        [[*HEADINGS, "Line"], ["Vans", *ROWS[0][1:], "van"], *([*row, "car"] for row in ROWS)]
+    )
+    excel.do(f'{table}.AutoFilter 5, "car"')
+    assert excel.press("PriceSelection", "credibility") == ""
+    assert any(
+        "has 1 hidden row(s)" in str(cell) for cell in stored(excel.app.workbook.content).values()
+    )
+    excel.do('Cells.Find("Hidden rows", , xlValues, xlWhole).Offset(0, 1).Value2 = "visible"')
+    price_the_form(excel)
+    assert named(excel.app.workbook.content, "premiums") == approx(PREMIUMS)
+
+
+def test_a_workbook_on_the_1904_date_system_is_read_in_its_own_years(excel):
+    excel.put(DATED_FROM_1904)
+    excel.put([[40360 - 1462, 0.05], [40544 - 1462, 0.1], [41000 - 1462, -0.01]], 1, 7)
+    excel.do('ActiveWorkbook.Date1904 = True\nRange("B2:B5").NumberFormat = "yyyy-mm-dd"')
+    assert excel.app.evaluate('ON_LEVEL(2011, Range("G1:G3"), Range("H1:H3"))') == approx(
+        1.0431, abs=5e-5
+    )
+    excel.press("ChooseRoles", "credibility")
+    price_the_form(excel)
+    assert named(excel.app.workbook.content, "periods")[0].startswith("2022")

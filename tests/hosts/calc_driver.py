@@ -142,6 +142,33 @@ class Driver:
             "last column": seen.EndColumn,
         }
 
+    def filter(self, address, column, text):
+        cells = self._range(address)
+        wanted = uno.createUnoStruct("com.sun.star.sheet.TableFilterField")
+        wanted.Field, wanted.StringValue = column, text
+        wanted.Operator = uno.Enum("com.sun.star.sheet.FilterOperator", "EQUAL")
+        rule = cells.createFilterDescriptor(True)
+        rule.ContainsHeader = True
+        rule.setFilterFields((wanted,))
+        cells.filter(rule)
+
+    def use_1904_dates(self, address):
+        """Count the workbook's days from 1904, and show these cells as dates."""
+        first = uno.createUnoStruct("com.sun.star.util.Date", 1, 1, 1904)
+        self.document.NullDate = first
+        locale = self.document.CharLocale
+        self._range(address).NumberFormat = self.document.NumberFormats.getStandardFormat(2, locale)
+
+    def optional_arguments(self, name):
+        found = self.create("com.sun.star.sheet.FunctionDescriptions").getByName(name)
+        return [
+            a.Name
+            for value in found
+            if value.Name == "Arguments"
+            for a in value.Value or ()
+            if a.IsOptional
+        ]
+
     def column_of(self, name):
         return self._range(name).RangeAddress.EndColumn
 

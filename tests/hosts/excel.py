@@ -91,14 +91,15 @@ def _add_missing_members():
         (_model.Workbooks, "Add", add, ("Template",)),
     ):
         owner._vba_members[name.lower()] = MemberSpec(name, "method", getter, parameters=parameters)
-    for name, attribute, default in (
-        ("AutomationSecurity", "security", 1),
-        ("EnableCancelKey", "cancel_key", 1),
-        ("Hwnd", "window", 0),
-        ("ProtectedViewWindows", "protected", Counted(0)),
+    for owner, name, attribute, default in (
+        (_model.Application, "AutomationSecurity", "security", 1),
+        (_model.Application, "EnableCancelKey", "cancel_key", 1),
+        (_model.Application, "Hwnd", "window", 0),
+        (_model.Application, "ProtectedViewWindows", "protected", Counted(0)),
+        (_model.Workbook, "Date1904", "is_1904", False),
     ):
-        setattr(_model.Application, attribute, default)
-        _model.Application._vba_members[name.lower()] = MemberSpec(
+        setattr(owner, attribute, default)
+        owner._vba_members[name.lower()] = MemberSpec(
             name, "property", operator.attrgetter(attribute), _setter(attribute)
         )
 

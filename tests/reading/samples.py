@@ -41,3 +41,13 @@ def _three_years():
 
 
 THREE_YEARS = _three_years()
+
+# Its dates are days from 1904: 43100 is 2022-01-01, which from 1900 would be 2017-12-31.
+DATED_FROM_1904 = [
+    ["Class", "Start date", "Exposure", "Total paid"],
+    *(
+        [name, 43100 + 365 * t, 20 + t, 100 * k + 9 * t]
+        for k, name in enumerate("AB", 1)
+        for t in range(2)
+    ),
+]

@@ -11,7 +11,7 @@ import pytest
 from premium_addin.office.archive import unpack
 from premium_addin.pricing_data.data_table import DataTable
 from premium_addin.sheets import credibility, robust, templates
-from tests.sheets.reading import named, stored
+from tests.sheets.reading import stored
 
 MANY = DataTable(
     [f"G{k}" for k in range(250)],
@@ -54,10 +54,11 @@ def test_no_formula_rests_on_a_name_of_one_letter(name):
     assert re.findall(r"(?<![\w$.])[A-Za-z](?![\w$(])", outside_text) == []
 
 
-def test_z_and_k_still_serve_a_users_own_formulas():
-    content = built("car_groups")
-    assert named(content, "Z") == named(content, "credibility")
-    assert named(content, "K") == named(content, "half_credibility") == [pytest.approx(26.53, 1e-3)]
+@pytest.mark.parametrize("name", NAMES)
+def test_no_defined_name_is_one_letter(name):
+    """German Excel reserves Z, and Dutch and Polish Excel reserve K."""
+    names = openpyxl.load_workbook(io.BytesIO(built(name))).defined_names
+    assert min(map(len, names)) > 1
 
 
 @pytest.mark.parametrize("name", NAMES)

@@ -10,7 +10,7 @@ import premium_core
 from premium_addin.calc.worker import COMMAND
 from premium_addin.cells.limits import MAX_CELLS
 from premium_addin.commands.menu import MENU, Command
-from premium_addin.functions.declaration import DECLARED
+from premium_addin.functions.declaration import DECLARED, WorksheetFunction
 from premium_addin.office.archive import pack
 from premium_addin.office.formulas import CALC_SERVICE
 
@@ -19,6 +19,7 @@ IDENTIFIER = "org.premium.addin"
 _SERVICES = CALC_SERVICE, "org.premium.Commands", "org.premium.Binding"
 _SOURCES = resources.files("premium_addin.calc.extension")
 _LIBRARY = "PremiumGate"
+_CELLS = "sequence< sequence< any > >"
 
 
 def build() -> bytes:
@@ -57,6 +58,7 @@ def _parts() -> dict[str, bytes]:
         "worker": COMMAND,
         "service": CALC_SERVICE,
         "functions": sorted(DECLARED),
+        "places_of_dates": {name: function.place_of_dates for name, function in DECLARED.items()},
         "call_pattern": _call_pattern(),
         "max_cells": MAX_CELLS,
     }
@@ -79,12 +81,19 @@ def _parts() -> dict[str, bytes]:
 def _interface() -> str:
     """Return the functions' interface as IDL source. Calc reads that, so no SDK is needed."""
     methods = "".join(
-        "  sequence< sequence< any > > {}({});\n".format(
-            name, ", ".join(f"[in] any {_uno_name(a.name)}" for a in function.arguments)
-        )
+        f"  {_CELLS} {name}({_parameters(function)});\n"
         for name, function in sorted(DECLARED.items())
     )
     return f"module org {{ module premium {{ interface XFunctions {{\n{methods}}}; }}; }};\n"
+
+
+def _parameters(function: WorksheetFunction) -> str:
+    """Calc takes an argument of the type `any` as optional. It passes the document by itself."""
+    document = (
+        [] if function.place_of_dates is None else ["com::sun::star::beans::XPropertySet Book"]
+    )
+    own = [f"{'any' if a.optional else _CELLS} {_uno_name(a.name)}" for a in function.arguments]
+    return ", ".join(f"[in] {parameter}" for parameter in (*document, *own))
 
 
 def _uno_name(argument: str) -> str:

@@ -53,7 +53,8 @@ class Actions:
     def price(self, model: str, cells: Any, *where: Any) -> Reply:
         """Price the selection, or open a role sheet if something must be asked first.
 
-        `where` is the selection's sheet, address and first row, then every open sheet's name.
+        `where` is the selection's sheet, address and first row, then every open sheet's name,
+        and which of its rows are hidden.
         """
         return self._priced(MODEL_NAMES(model), cells, where)
 
@@ -74,10 +75,12 @@ class Actions:
     def refit(self, book: str, names: str) -> Reply:
         return self._updated(book, names, is_refit=True)
 
-    def supply(self, sheet: str, address: Any, first_row: float, cells: Any) -> Reply:
+    def supply(
+        self, sheet: str, address: Any, first_row: float, cells: Any, letters: Any = ""
+    ) -> Reply:
         """Keep the cells that the host sends after "fetch". It then repeats its command."""
         place = Place(sheet, address or "")
-        self._fetched[place] = Cells(as_rows(sheet, cells), place, int(first_row))
+        self._fetched[place] = Cells(as_rows(sheet, cells), place, int(first_row), letters or "")
         return "done", ""
 
     def simulate(self, name: str, settings: Any = None, claims: Any = None) -> Reply:
@@ -163,8 +166,9 @@ class Actions:
         return "replace" if sheets.is_only_a_form(workbook_of(sheet)) else kind, path
 
     def _selected(self, cells: Any, where: tuple[Any, ...]) -> tuple[Cells, OpenSheets]:
-        sheet, address, first_row, names = where or ("", "", 1, "")
-        selected = Cells(as_rows("the selection", cells), Place(sheet, address), int(first_row))
+        sheet, address, first_row, names, *letters = where or ("", "", 1, "")
+        place, rows = Place(sheet, address), as_rows("the selection", cells)
+        selected = Cells(rows, place, int(first_row), "".join(filter(None, letters)))
         return selected, self._sheets(names)
 
     def _sheets(self, names: Any) -> OpenSheets:

@@ -27,6 +27,12 @@ class Cells(NamedTuple):
     rows: Rows
     place: Place
     first_row: int
+    letters: str = ""  # from the host: h for each row that is hidden, and v for each that is not
+
+    @property
+    def hidden(self) -> tuple[int, ...]:
+        """The numbers of the hidden rows."""
+        return tuple(k for k, letter in enumerate(self.letters, self.first_row) if letter == "h")
 
     def require_table(self, subject: str) -> None:
         if len(self.rows) < 2:

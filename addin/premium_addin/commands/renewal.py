@@ -2,7 +2,9 @@
 
 from pathlib import Path
 
+from premium_addin.cells.text import label_key
 from premium_addin.commands.open_sheets import Cells, OpenSheets, tab_of, workbook_of
+from premium_addin.portfolio.checks import hidden_rows
 from premium_addin.quoting import files, impact, rating
 from premium_addin.reading.sources.sheet import Sheet, columns_of
 from premium_addin.reading.tables import vocabulary
@@ -26,8 +28,18 @@ def run(selected: Cells, sheets: OpenSheets) -> tuple[str, bytes]:
         raise InputError("", "Choose the tariff's sheet on this form. Its workbook must be open.")
     tariff = sheets.tariff(form.tariff)
     policies = _policies(sheets.cells(form.policies), tariff)
-    changes = rating.Changes.read(form.current, form.figures, renewal_form.label_of)
-    return "quotes", impact.workbook(rating.rate(tariff, policies, changes))
+    figures = dict(form.figures)
+    answer = label_key(figures.pop("hidden_rows", None) or "")
+    if policies.hidden.any() and answer not in ("all", "visible"):
+        raise InputError("", _which_rows(policies))
+    changes = rating.Changes.read(form.current, figures, renewal_form.label_of)
+    return "quotes", impact.workbook(
+        rating.rate(tariff, policies, changes, skips_hidden=answer == "visible")
+    )
+
+
+def _which_rows(policies: Table) -> str:
+    return f'{hidden_rows.how_many(policies)} Choose all or visible beside "Hidden rows".'
 
 
 def _first_form(selected: Cells, sheets: OpenSheets) -> bytes:
@@ -44,7 +56,8 @@ def _first_form(selected: Cells, sheets: OpenSheets) -> bytes:
         else:
             raise InputError("", "Select a table of policies first, with its headings.")
     selected.require_table("policies")
-    headings = [field.name for field in _policies(selected).fields]
+    policies = _policies(selected)
+    headings = [field.name for field in policies.fields]
     premiums = list(filter(vocabulary.names_premium, headings))
     current = premiums[0] if len(premiums) == 1 else None
     tariff = tariffs[0] if len(tariffs) == 1 else ""
@@ -52,9 +65,11 @@ def _first_form(selected: Cells, sheets: OpenSheets) -> bytes:
     if current and sheets.has(workbook_of(tariff), indication.SHEET):
         figures["rate_change"] = sheets.book(workbook_of(tariff)).cell("selected_change")
     form = renewal_form.Form(selected.place, tariff, current, figures)
-    return renewal_form.write(form, sheets.names, headings)
+    return renewal_form.write(
+        form, sheets.names, headings, _which_rows(policies) if policies.hidden.any() else ""
+    )
 
 
 def _policies(cells: Cells, tariff: SavedTariff | None = None) -> Table:
-    sheet = Sheet(cells.place.sheet, columns_of(cells.rows), cells.first_row)
+    sheet = Sheet(cells.place.sheet, columns_of(cells.rows), cells.first_row, hidden=cells.hidden)
     return files.policies_on(sheet, tariff)

@@ -59,7 +59,10 @@ class Pricing:
             return self._of_form(form, asks_anyway)
         self._data = selected.place
         table = inputs.table_of(
-            selected.rows, Options(self._model or "credibility"), first_row=selected.first_row
+            selected.rows,
+            Options(self._model or "credibility"),
+            first_row=selected.first_row,
+            hidden=selected.hidden,
         )
         if self._is_guided:
             return self._first_form(selected, table)
@@ -251,9 +254,9 @@ class Pricing:
 
 def inputs_of(data: Cells, claims: Cells | None, options: Options) -> Inputs:
     """Read the open sheets' cells as the table, and as its claims listing if there is one."""
-    table = inputs.table_of(data.rows, options, data.place.sheet, data.first_row)
+    table = inputs.table_of(data.rows, options, data.place.sheet, data.first_row, data.hidden)
     listing = claims and inputs.listing_of(
-        claims.rows, options, claims.place.sheet, claims.first_row
+        claims.rows, options, claims.place.sheet, claims.first_row, claims.hidden
     )
     return Inputs([table], listing, _source_of(data, claims))
 
@@ -261,7 +264,12 @@ def inputs_of(data: Cells, claims: Cells | None, options: Options) -> Inputs:
 def _source_of(data: Cells, claims: Cells | None) -> Source:
     """Return where the data are, and digests by which a refit can tell that they have changed."""
     digests = [
-        hashlib.sha256(repr(one.rows).encode()).hexdigest() if one else "" for one in (data, claims)
+        hashlib.sha256(
+            repr((one.rows, one.hidden) if one.hidden else one.rows).encode()
+        ).hexdigest()
+        if one
+        else ""
+        for one in (data, claims)
     ]
     return Source("", digests[0], digests[1], *data.place, *(claims.place if claims else ()))
 

@@ -86,9 +86,17 @@ def _declared() -> str:
         ", ".join(f'"{name}"' for name in sorted(DECLARED)[start : start + 5])
         for start in range(0, len(DECLARED), 5)
     )
+    dated = [
+        f'(functionName = "{name}" And place = {function.place_of_dates})'
+        for name, function in DECLARED.items()
+        if function.place_of_dates is not None
+    ]
     return (
         f"Option Explicit\nOption Private Module\n\n"
         f"Public Const MAX_CELLS As Long = {MAX_CELLS}\n\n"
         f"Public Function FunctionNames() As Variant\n    FunctionNames = Array({names})\n"
+        "End Function\n\n"
+        "Public Function HoldsDates(ByVal functionName As String, ByVal place As Long) As Boolean\n"
+        f"    HoldsDates = {' Or '.join(dated)}\n"
         "End Function\n"
     )

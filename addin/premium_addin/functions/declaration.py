@@ -84,6 +84,11 @@ class WorksheetFunction:
             ]
         )
 
+    @property
+    def place_of_dates(self) -> int | None:
+        """Which argument holds dates. A host passes them as days from 1900."""
+        return next((k for k, one in enumerate(self.arguments) if one.name == "dates"), None)
+
     def gives_table(self, cells: tuple[Any, ...]) -> bool:
         """Whether this call's result has a second column, where a refusal can show its reason."""
         for place, argument in enumerate(self.arguments):

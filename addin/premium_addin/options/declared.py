@@ -191,6 +191,9 @@ class Options:
         one_of("dmy", "mdy", "ymd"), "Whether 03/04/24 has the day, the month or the year first."
     )
 
+    hidden_rows: str | None = _ROWS(
+        one_of("all", "visible"), "Which rows of an open sheet to price, if a filter hides some."
+    )
     where: PairList = _ROWS(
         Pairs("COL=VALUE", example="Line=Motor"),
         "Keep only such rows. May be repeated.",

@@ -84,7 +84,12 @@ class _Rows:
         if self._claims:
             amounts_suit_the_counts(self._claims.at(is_kept), self._mapping, self._notes)
         is_bad = self._bad_rows()
-        for why, chosen in ((FILTERED, ~is_kept), ("bad rows", is_bad)):
+        is_hidden = table.hidden[self._row]
+        if (is_hidden & is_kept).any():
+            ledger.hidden[f"Of which hidden in {name}, and kept"] = self._tally(is_hidden & is_kept)
+        is_hidden = is_hidden & (self._options.hidden_rows == "visible")
+        reasons = {"hidden rows": is_hidden, FILTERED: ~is_kept & ~is_hidden, "bad rows": is_bad}
+        for why, chosen in reasons.items():
             if chosen.any():
                 ledger.leave_out(why, self._tally(chosen))
         if not (is_kept := is_kept & ~is_bad).any():

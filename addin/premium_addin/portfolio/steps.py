@@ -17,12 +17,13 @@ from premium_addin.portfolio import (
     restating,
     valuations,
 )
-from premium_addin.portfolio.checks import claims, exposure, money, periods
+from premium_addin.portfolio.checks import claims, exposure, hidden_rows, money, periods
 from premium_addin.portfolio.load import load
 from premium_addin.portfolio.model import Portfolio
 from premium_addin.reading.mapping import ColumnMapping
 
 STEPS: tuple[Callable[[Portfolio, Options], Portfolio | None], ...] = (
+    hidden_rows.are_answered_for,
     periods.groups_are_no_lags,
     periods.periods_suit_the_cover,
     valuations.leave_out_after_as_at,

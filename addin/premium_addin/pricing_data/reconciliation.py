@@ -27,6 +27,7 @@ class Reconciliation:
     left_out: dict[str, Tally] = field(default_factory=dict)
     priced: Tally = Tally(0)  # noqa: RUF009
     unit: str = "Rows"
+    hidden: dict[str, Tally] = field(default_factory=dict)  # parts of `read`, by their labels
 
     def leave_out(self, why: str, tally: Tally) -> None:
         if any(tally):
@@ -65,4 +66,4 @@ class Reconciliation:
     def lines(self) -> dict[str, Tally]:
         read = {f"Read from {source}": tally for source, tally in self.read.items()}
         left = {f"Left out: {why}": tally for why, tally in self.left_out.items()}
-        return read | (left or {"Left out": Tally(0)}) | {"Priced": self.priced}
+        return read | self.hidden | (left or {"Left out": Tally(0)}) | {"Priced": self.priced}

@@ -82,10 +82,15 @@ class Quotes:
 
 
 def rate(
-    tariff: SavedTariff, table: Table, changes: Changes, decimal: Decimal | None = None
+    tariff: SavedTariff,
+    table: Table,
+    changes: Changes,
+    decimal: Decimal | None = None,
+    *,
+    skips_hidden: bool = False,
 ) -> Quotes:
     """Rate each policy by the tariff, with its loadings, then apply the changes asked for."""
-    policies = Renewals(table, tariff, decimal)
+    policies = Renewals(table, tariff, decimal, skips_hidden=skips_hidden)
     levels, count = policies.levels(), len(policies.rows)
     for name, factor in levels.items():
         _check_levels(policies, tariff, name, factor)

@@ -32,6 +32,8 @@ class Renewals:
         tariff: SavedTariff,
         decimal: Decimal | None,
         rows: Integers | None = None,
+        *,
+        skips_hidden: bool = False,
     ) -> None:
         self._table, self._tariff, self.notes = table, tariff, list[str]()
         self._is_quoted = rows is None  # other rows are only compared, so they may lack a level
@@ -39,6 +41,11 @@ class Renewals:
         if rows is None:
             self._leave_out_blanks()
             self._leave_out_totals()
+            if hidden := np.count_nonzero(table.hidden[self.rows]):
+                self.notes.append(
+                    f"{hidden:,} hidden row(s) were {'left out' if skips_hidden else 'rated too'}."
+                )
+                self.rows = self.rows[~(table.hidden[self.rows] & skips_hidden)]
             if not len(self.rows):
                 raise InputError("", f"{table.name} has headings but no policies")
             if table.sheet.is_text:

@@ -35,15 +35,24 @@ def from_files(path: Path, options: Options) -> Inputs:
 
 
 def table_of(
-    cells: Sequence[Sequence[Any]], options: Options, name: str = SELECTION, first_row: int = 1
+    cells: Sequence[Sequence[Any]],
+    options: Options,
+    name: str = SELECTION,
+    first_row: int = 1,
+    hidden: tuple[int, ...] = (),
 ) -> Table:
-    return _tables([Sheet(name, columns_of(cells), first_row)], name, options, Table.find)[0]
+    sheet = Sheet(name, columns_of(cells), first_row, hidden=hidden)
+    return _tables([sheet], name, options, Table.find)[0]
 
 
 def listing_of(
-    cells: Sequence[Sequence[Any]], options: Options, name: str, first_row: int
+    cells: Sequence[Sequence[Any]],
+    options: Options,
+    name: str,
+    first_row: int,
+    hidden: tuple[int, ...] = (),
 ) -> Table:
-    sheet = Sheet(name, columns_of(cells), first_row)
+    sheet = Sheet(name, columns_of(cells), first_row, hidden=hidden)
     return _tables([sheet], name, options, Table.find_listing)[0]
 
 

@@ -26,7 +26,9 @@ _FIGURES = {  # by option: its label, number format and hint
     "max_fall": ("Largest fall", PERCENT, "If it is not the largest change"),
     "min_premium": ("Minimum premium", GENERAL, "It holds even above the largest rise."),
     "round": ("Decimals", GENERAL, "Of the final relativities. Blank: as many as are needed."),
+    "hidden_rows": ("Hidden rows", TEXT, "all or visible: which rows to rate, if some are hidden"),
 }
+_OFFERED = {"hidden_rows": ("all", "visible")}
 _ALWAYS_THERE = "rate_change", "max_change"  # release 1.2's form has no others
 
 
@@ -41,19 +43,20 @@ def label_of(option: str) -> str:
     return _FIGURES[option][0]
 
 
-def write(form: Form, sheets: Sequence[str], headings: Sequence[str]) -> bytes:
+def write(form: Form, sheets: Sequence[str], headings: Sequence[str], question: str = "") -> bytes:
     """Return the form as a workbook. `sheets` and `headings` fill its drop-down lists."""
     book = Book(TITLE)
     subtitle = "Fill in the yellow cells, and press Rate policies again. Keep both sheets open."
     page = Page(book, NAME, TITLE, subtitle, [20, 36, 60])
     page.sheet.set_column(_HIDDEN, _HIDDEN + _MOST_OFFERED, None, None, {"hidden": True})
+    page.note("B3", "D", question, "warning", 1)
     chosen, offers = (*form.policies, form.tariff, form.current), (sheets, (), sheets, headings)
     lines = [
         (*line, TEXT, given, offered)
         for line, given, offered in zip(_CHOICES, chosen, offers, strict=True)
     ]
     lines += [
-        (label, name, hint, number, form.figures.get(name), ())
+        (label, name, hint, number, form.figures.get(name), _OFFERED.get(name, ()))
         for name, (label, number, hint) in _FIGURES.items()
     ]
     for row, (label, name, hint, number, given, offered) in enumerate(lines, 3):

@@ -45,7 +45,12 @@ class Functions(unohelper.Base, XFunctions, XLocalizable, XServiceName, XService
 
 
 def _forward(name: str) -> Callable[..., Any]:
-    return lambda self, *cells: link.call_function(name, cells)
+    def with_dates(self: Any, document: Any, *cells: Any) -> Any:
+        dates = documents.shifted(cells[place], documents.days_to_first_day(document))
+        return link.call_function(name, (*cells[:place], dates, *cells[place + 1 :]))
+
+    place = link.CONFIG["places_of_dates"].get(name)
+    return (lambda self, *cells: link.call_function(name, cells)) if place is None else with_dates
 
 
 for _name in link.CONFIG["functions"]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import datetime
 import re
 from typing import Any, Iterator
 
@@ -25,6 +26,19 @@ _FORMULA_CELLS = 16  # com.sun.star.sheet.CellFlags.FORMULA
 def is_spreadsheet(document: Any) -> bool:
     service = "com.sun.star.sheet.SpreadsheetDocument"
     return hasattr(document, "supportsService") and bool(document.supportsService(service))
+
+
+def days_to_first_day(document: Any) -> int:
+    """How much later than usual the document's dates start: 1,462 in the 1904 date system."""
+    first = document.getPropertyValue("NullDate")
+    return (datetime.date(first.Year, first.Month, first.Day) - datetime.date(1899, 12, 30)).days
+
+
+def shifted(cells: Any, days: int) -> Any:
+    """A cell, or any nesting of cells, with these days added to each number."""
+    if isinstance(cells, (list, tuple)):
+        return [shifted(cell, days) for cell in cells]
+    return cells + days if isinstance(cells, float) else cells
 
 
 def _searches(document: Any, pattern: str) -> Iterator[tuple[Any, Any]]:

@@ -11,6 +11,8 @@ from com.sun.star.beans import PropertyValue
 from . import documents, link
 from .client import WorkerError
 
+_DATE_FORMAT = 2  # com.sun.star.util.NumberFormat.DATE
+
 
 class Refusal(Exception):
     """Something to tell the user, who can put it right."""
@@ -106,7 +108,8 @@ class Menu:
         table = sheet if sheet.Name == "Premium roles" else _table_at(selection)
         address = selection.AbsoluteName.rpartition(".")[2].replace("$", "")
         where = _name_of(self._document(), sheet), address, table.RangeAddress.StartRow + 1
-        return _cells(table), *where, "\n".join(self._open_sheets())
+        cells = _table(self._document(), table)
+        return cells, *where, "\n".join(self._open_sheets()), _hidden_rows(table)
 
     def _open_sheets(self) -> dict[str, Any]:
         books = filter(documents.is_spreadsheet, self._desktop.Components)
@@ -116,7 +119,12 @@ class Menu:
         table = self._open_sheets()[name]
         if address:
             table = _table_at(table.getCellRangeByName(address))
-        link.run_command("supply", name, address, table.RangeAddress.StartRow + 1, _cells(table))
+        books = filter(documents.is_spreadsheet, self._desktop.Components)
+        book = next(book for book in books if name.startswith(f"[{book.Title}]"))
+        first_row = table.RangeAddress.StartRow + 1
+        link.run_command(
+            "supply", name, address, first_row, _table(book, table), _hidden_rows(table)
+        )
 
     def _copy(self, title: str, path: str) -> None:
         books = filter(documents.is_spreadsheet, self._desktop.Components)
@@ -182,15 +190,42 @@ def _name_of(book: Any, sheet: Any) -> str:
     return f"[{book.Title}]{sheet.Name}"
 
 
-def _cells(block: Any) -> Any:
-    """A block's values, cut at the end of the sheet's used area."""
+def _used(block: Any) -> Any:
+    """A block, cut at the end of the sheet's used area."""
     sheet, wanted = block.Spreadsheet, block.RangeAddress
     end = sheet.createCursor()
     end.gotoEndOfUsedArea(False)
     right = max(min(wanted.EndColumn, end.RangeAddress.EndColumn), wanted.StartColumn)
     bottom = max(min(wanted.EndRow, end.RangeAddress.EndRow), wanted.StartRow)
-    used = sheet.getCellRangeByPosition(wanted.StartColumn, wanted.StartRow, right, bottom)
+    return sheet.getCellRangeByPosition(wanted.StartColumn, wanted.StartRow, right, bottom)
+
+
+def _cells(block: Any) -> Any:
+    used = _used(block)
     if used.Rows.Count * used.Columns.Count > link.CONFIG["max_cells"]:
         raise Refusal(f"Select at most {link.CONFIG['max_cells']:,} cells.")
     # An error cell comes as None, which the worker would take for a blank.
     return [["#VALUE!" if cell is None else cell for cell in row] for row in used.getDataArray()]
+
+
+def _table(book: Any, block: Any) -> Any:
+    """A block's values, with its dates counted from the usual first day."""
+    cells, used, days = _cells(block), _used(block), documents.days_to_first_day(book)
+    top, left = used.RangeAddress.StartRow, used.RangeAddress.StartColumn
+    for alike in used.getUniqueCellFormatRanges() if days else ():
+        if book.NumberFormats.getByKey(alike.NumberFormat).Type & _DATE_FORMAT:
+            for area in alike.RangeAddresses:
+                columns = slice(area.StartColumn - left, area.EndColumn - left + 1)
+                for row in cells[area.StartRow - top : area.EndRow - top + 1]:
+                    row[columns] = documents.shifted(row[columns], days)
+    return cells
+
+
+def _hidden_rows(block: Any) -> str:
+    """A letter for each row, h if it is hidden and v if not."""
+    used = _used(block)
+    top, letters = used.RangeAddress.StartRow, ["h"] * used.Rows.Count
+    for area in used.queryVisibleCells().RangeAddresses:
+        height = area.EndRow - area.StartRow + 1
+        letters[area.StartRow - top : area.EndRow - top + 1] = "v" * height
+    return "".join(letters)

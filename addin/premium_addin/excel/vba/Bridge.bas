@@ -7,6 +7,8 @@ Public LastFailure As String
 
 Private Const OWN_REFUSAL As Long = 1003
 
+Private Const DAYS_TO_1904 As Double = 1462
+
 Private TheServer As PythonServer
 
 Public Function Server() As PythonServer
@@ -37,6 +39,9 @@ Public Function CallPython(ByVal functionName As String, ByVal args As Variant) 
         Else
             plain(k) = args(k) ' xlwings knows a missing argument from a blank
         End If
+        If HoldsDates(functionName, k) Then
+            If Is1904(args(k)) Then plain(k) = FromDate1904(plain(k))
+        End If
     Next k
     result = Server.CallFunction(functionName, plain)
 
@@ -61,6 +66,58 @@ Public Function ValuesOf(ByVal block As Range) As Variant
     If block.Areas.Count > 1 Then Refuse "A range must be one block of cells."
     If block.CountLarge > MAX_CELLS Then Refuse "A range may have at most " & MAX_CELLS & " cells."
     ValuesOf = block.Value2
+End Function
+
+' For a command: the values, with the dates of a 1904 workbook counted from 1900 as Python reads them.
+Public Function TableValues(ByVal block As Range) As Variant
+    Dim values As Variant, typed As Variant, r As Long, c As Long
+    TableValues = ValuesOf(block)
+    If Not block.Worksheet.Parent.Date1904 Then Exit Function
+    values = AsGrid(TableValues)
+    typed = AsGrid(block.Value)
+    For c = 1 To UBound(values, 2)
+        For r = 1 To UBound(values, 1)
+            If VarType(typed(r, c)) = vbDate Then values(r, c) = values(r, c) + DAYS_TO_1904
+        Next r
+    Next c
+    TableValues = values
+End Function
+
+' One cell's value is no array.
+Public Function AsGrid(values As Variant) As Variant
+    Dim one(1 To 1, 1 To 1) As Variant
+    If IsArray(values) Then
+        AsGrid = values
+    Else
+        one(1, 1) = values
+        AsGrid = one
+    End If
+End Function
+
+' Of a range's own workbook, or else of the calling cell's. A macro has no such cell.
+Private Function Is1904(Optional ByVal given As Variant) As Boolean
+    On Error Resume Next
+    If TypeName(given) = "Range" Then
+        Is1904 = given.Worksheet.Parent.Date1904
+    Else
+        Is1904 = Application.ThisCell.Worksheet.Parent.Date1904
+    End If
+    Err.Clear
+End Function
+
+' The dates are one row or one column, so they go on as a list.
+Private Function FromDate1904(dates As Variant) As Variant
+    Dim listed() As Variant, one As Variant, count As Long
+    For Each one In AsGrid(dates)
+        count = count + 1
+    Next one
+    ReDim listed(1 To count, 1 To 1)
+    count = 0
+    For Each one In AsGrid(dates)
+        count = count + 1
+        If VarType(one) = vbDouble Then listed(count, 1) = one + DAYS_TO_1904 Else listed(count, 1) = one
+    Next one
+    FromDate1904 = listed
 End Function
 
 ' COM carries an array of Doubles several times as fast as one of Variants.

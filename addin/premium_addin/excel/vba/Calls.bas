@@ -1,77 +1,94 @@
-' Finds the cells that call our functions. Each visit to a cell is slow, and a workbook may have
-' a few calls among a million formulas.
+' Finds the cells that call our functions. Each call into Excel is slow, so cells are read a block
+' at a time. Range.Find is no help: it skips filtered rows, and overwrites the user's Find settings.
 Option Explicit
 Option Private Module
 
+' With more areas of errors than this, one read of the whole sheet is quicker, if it is not huge.
+Private Const MOST_AREAS As Long = 4
+Private Const MOST_CELLS_AT_ONCE As Long = 2000000
+
 ' Of an array formula it gives the first cell only.
 Public Function CallsOn(ByVal sheet As Worksheet) As Collection
-    Dim found As Collection, formulas As Range, cell As Range, functionName As Variant
+    Dim found As Collection, formulas As Range, area As Range
     Set found = New Collection
     Set CallsOn = found
     Set formulas = FormulaCells(sheet, xlErrors + xlLogical + xlNumbers + xlTextValues)
-    If formulas Is Nothing And Not sheet.ProtectContents Then Exit Function
+    If formulas Is Nothing And sheet.ProtectContents Then Set formulas = sheet.UsedRange
+    If formulas Is Nothing Then Exit Function
+    For Each area In formulas.Areas
+        AddCallsIn area, found
+    Next area
+End Function
 
-    If sheet.FilterMode And Not formulas Is Nothing Then ' Find passes over filtered rows
-        For Each cell In formulas.Cells
-            If FirstCalled(cell) <> "" Then found.Add cell
-        Next cell
-    Else
-        For Each functionName In FunctionNames()
-            AddCallsOf CStr(functionName), sheet.UsedRange, found
-        Next functionName
-        ' Find's settings stay in the user's Find dialog. These are its defaults.
-        sheet.UsedRange.Find What:="", LookIn:=xlFormulas, LookAt:=xlPart, SearchOrder:=xlByRows
+Public Function HasUnresolvedCall(ByVal sheet As Worksheet) As Boolean
+    Dim errors As Range, area As Range
+    Set errors = FormulaCells(sheet, xlErrors)
+    If errors Is Nothing Then Exit Function
+    If errors.Areas.Count > MOST_AREAS Then
+        If sheet.UsedRange.CountLarge <= MOST_CELLS_AT_ONCE Then Set errors = sheet.UsedRange
     End If
+    For Each area In errors.Areas
+        HasUnresolvedCall = HasUnresolvedCallIn(area)
+        If HasUnresolvedCall Then Exit Function
+    Next area
+End Function
+
+Public Function IsNameError(value As Variant) As Boolean
+    If IsError(value) Then IsNameError = (CLng(value) = xlErrName)
 End Function
 
 ' SpecialCells raises an error when it finds nothing, and on a protected sheet.
-Public Function FormulaCells(ByVal sheet As Worksheet, ByVal kinds As Long) As Range
+Private Function FormulaCells(ByVal sheet As Worksheet, ByVal kinds As Long) As Range
     On Error Resume Next
     Set FormulaCells = sheet.UsedRange.SpecialCells(xlCellTypeFormulas, kinds)
     Err.Clear
 End Function
 
-Private Sub AddCallsOf(ByVal functionName As String, ByVal used As Range, ByVal found As Collection)
-    Dim cell As Range, previous As Range
-    ' The search begins after a cell, so after the last it begins at the first.
-    Set cell = used.Find(What:=functionName & "(", After:=used.Cells(used.Rows.Count, used.Columns.Count), _
-        LookIn:=xlFormulas, LookAt:=xlPart, SearchOrder:=xlByColumns, SearchDirection:=xlNext, _
-        MatchCase:=False, SearchFormat:=False)
-    Do Until cell Is Nothing
-        ' A formula that calls two functions is found twice, and added once.
-        If FirstCalled(cell) = functionName Then found.Add cell
-        Set previous = BottomOfArray(cell)
-        Set cell = used.FindNext(previous)
-        If cell Is Nothing Then Exit Do
-        If Not ComesAfter(cell, previous) Then Exit Do ' the search has started again
-    Loop
+Private Function HasUnresolvedCallIn(ByVal area As Range) As Boolean
+    Dim values As Variant, formulas As Variant, r As Long, c As Long, last As String
+    values = AsGrid(area.Value2)
+    For c = 1 To UBound(values, 2)
+        For r = 1 To UBound(values, 1)
+            If IsNameError(values(r, c)) Then
+                If IsEmpty(formulas) Then formulas = AsGrid(area.FormulaR1C1)
+                If formulas(r, c) <> last Then HasUnresolvedCallIn = CallsOurs(formulas(r, c))
+                If HasUnresolvedCallIn Then Exit Function
+                last = formulas(r, c)
+            End If
+        Next r
+    Next c
+End Function
+
+' In R1C1 style, a formula that is filled down reads the same in every row, so is examined once.
+Private Sub AddCallsIn(ByVal area As Range, ByVal found As Collection)
+    Dim formulas As Variant, r As Long, c As Long, last As String, isCall As Boolean
+    Dim cell As Range, whole As Range
+    formulas = AsGrid(area.FormulaR1C1)
+    For c = 1 To UBound(formulas, 2)
+        r = 1
+        Do While r <= UBound(formulas, 1)
+            If formulas(r, c) <> last Then isCall = CallsOurs(formulas(r, c))
+            last = formulas(r, c)
+            If isCall Then
+                Set cell = area.Cells(r, c)
+                Set whole = cell
+                If cell.HasArray Then Set whole = cell.CurrentArray
+                If cell.Row = whole.Row And cell.Column = whole.Column Then found.Add cell
+                r = whole.Row + whole.Rows.Count - area.Row
+            End If
+            r = r + 1
+        Loop
+    Next c
 End Sub
 
-Private Function ComesAfter(ByVal cell As Range, ByVal other As Range) As Boolean
-    ComesAfter = cell.Column > other.Column Or (cell.Column = other.Column And cell.Row > other.Row)
-End Function
-
-' In the cell's own column. A cell outside an array is its own bottom.
-Private Function BottomOfArray(ByVal cell As Range) As Range
-    Dim whole As Range
-    Set BottomOfArray = cell
-    If Not cell.HasArray Then Exit Function
-    Set whole = cell.CurrentArray
-    Set BottomOfArray = cell.Worksheet.Cells(whole.Row + whole.Rows.Count - 1, cell.Column)
-End Function
-
-' The first of our functions, by name, that the cell calls. Later cells of an array call none.
-Private Function FirstCalled(ByVal cell As Range) As String
-    Dim functionName As Variant, formula As String
-    If Not cell.HasFormula Then Exit Function
-    If cell.HasArray Then
-        If cell.Address <> cell.CurrentArray.Cells(1, 1).Address Then Exit Function
-    End If
-    formula = Replace(UCase$(cell.Formula), "_XLUDF.", "")
+Private Function CallsOurs(ByVal formula As String) As Boolean
+    Dim functionName As Variant
+    If Left$(formula, 1) <> "=" Or InStr(formula, "_") = 0 Then Exit Function
+    formula = Replace(UCase$(formula), "_XLUDF.", "")
     For Each functionName In FunctionNames()
-        If formula Like "*[!A-Z0-9_.]" & functionName & "(*" Then
-            FirstCalled = functionName
-            Exit Function
+        If InStr(formula, functionName) > 0 Then
+            CallsOurs = formula Like "*[!A-Z0-9_.]" & functionName & "(*"
+            If CallsOurs Then Exit Function
         End If
     Next functionName
 End Function

@@ -13,22 +13,22 @@ Public Sub RepairOnOpening(ByVal book As Workbook)
     On Error GoTo finished
     If book.IsAddin Then Exit Sub
     wasSaved = book.Saved
-    ' In manual calculation mode, an unresolved call may still show its stored value.
-    Repair book, IsWrittenByPremium(book)
+    Repair book, False, IsWrittenByPremium(book)
     If wasSaved And Not book.Saved Then book.Saved = True
 finished:
 End Sub
 
 ' Gives the number of links and formulas that it could not repair. Events are off meanwhile, as
 ' SpecialCells and entering a formula would run the workbook's own event macros.
-Public Function Repair(ByVal book As Workbook, ByVal entersAllCalls As Boolean) As Long
+Public Function Repair(ByVal book As Workbook, ByVal entersAllCalls As Boolean, Optional ByVal isOurs As Boolean) As Long
     Dim hadEvents As Boolean, skipped As Long
     hadEvents = Application.EnableEvents
     On Error GoTo failed
     Application.EnableCancelKey = xlErrorHandler ' so that Esc, too, switches the events back on
     Application.EnableEvents = False
     RepointLinks book, skipped
-    If Not entersAllCalls Then entersAllCalls = HasUnresolvedCall(book)
+    If isOurs And Not entersAllCalls Then entersAllCalls = Not ResolvesOneCall(book)
+    If Not entersAllCalls Then entersAllCalls = ShowsUnresolvedCall(book)
     If entersAllCalls Then EnterCallsAgain book, skipped
 restore:
     On Error Resume Next ' a failure here must not come back here
@@ -65,15 +65,20 @@ End Sub
 
 ' Counts the formulas that Excel would not take: on a protected sheet, or over 255 characters.
 Private Sub EnterCallsAgain(ByVal book As Workbook, ByRef skipped As Long)
-    Dim sheet As Worksheet, cell As Range, mode As Long
+    Dim sheet As Worksheet, cell As Range, mode As Long, calls As Collection
+    Set calls = New Collection
+    For Each sheet In book.Worksheets
+        For Each cell In CallsOn(sheet)
+            calls.Add cell
+        Next cell
+    Next sheet
+    If calls.Count = 0 Then Exit Sub
     mode = Application.Calculation
     On Error GoTo restore
     Application.Calculation = xlCalculationManual
-    For Each sheet In book.Worksheets
-        For Each cell In CallsOn(sheet)
-            EnterAgain cell, skipped
-        Next cell
-    Next sheet
+    For Each cell In calls
+        EnterAgain cell, skipped
+    Next cell
     Application.Calculation = mode
     ' Only this follows references between sheets. There is no such method for one workbook.
     If mode = xlCalculationManual Then Application.Calculate
@@ -119,14 +124,34 @@ Private Function Plain(ByVal formula As String) As String
     Next functionName
 End Function
 
-Private Function HasUnresolvedCall(ByVal book As Workbook) As Boolean
-    Dim sheet As Worksheet, cell As Range
+Private Function ShowsUnresolvedCall(ByVal book As Workbook) As Boolean
+    Dim sheet As Worksheet
     For Each sheet In book.Worksheets
-        If Not FormulaCells(sheet, xlErrors) Is Nothing Then
-            For Each cell In CallsOn(sheet)
-                If IsError(cell.Value2) Then HasUnresolvedCall = (CLng(cell.Value2) = xlErrName)
-                If HasUnresolvedCall Then Exit Function
-            Next cell
-        End If
+        ShowsUnresolvedCall = HasUnresolvedCall(sheet)
+        If ShowsUnresolvedCall Then Exit Function
     Next sheet
+End Function
+
+' In manual mode an unresolved call may still show its stored value, so one is calculated. Entering
+' them all instead would count as an edit, which AutoSave keeps as a new version.
+Private Function ResolvesOneCall(ByVal book As Workbook) As Boolean
+    Dim cell As Range
+    Set cell = PlainCall(book)
+    If cell Is Nothing Then Exit Function
+    If cell.HasArray Then Set cell = cell.CurrentArray
+    cell.Calculate
+    ResolvesOneCall = Not IsNameError(cell.Cells(1, 1).Value2)
+End Function
+
+' A call whose error no other function hides. The sheets that have calls come last.
+Private Function PlainCall(ByVal book As Workbook) As Range
+    Dim k As Long, cell As Range
+    For k = book.Worksheets.Count To 1 Step -1
+        For Each cell In CallsOn(book.Worksheets(k))
+            If Not (UCase$(cell.Formula) Like "*I[FS]ERR*" Or UCase$(cell.Formula) Like "*IF(*") Then
+                Set PlainCall = cell
+                Exit Function
+            End If
+        Next cell
+    Next k
 End Function

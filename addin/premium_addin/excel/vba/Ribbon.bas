@@ -186,9 +186,9 @@ Private Sub AskAboutSelection(ByVal action As String, ByVal model As String)
     place = block.Address(False, False)
     Server.RunCommand Array("tidy")
     If model = "" Then
-        Ask Array(action, ValuesOf(table), sheetName, place, table.Row, OpenSheetNames())
+        Ask Array(action, TableValues(table), sheetName, place, table.Row, OpenSheetNames(), HiddenRows(table))
     Else
-        Ask Array(action, model, ValuesOf(table), sheetName, place, table.Row, OpenSheetNames())
+        Ask Array(action, model, TableValues(table), sheetName, place, table.Row, OpenSheetNames(), HiddenRows(table))
     End If
 End Sub
 
@@ -200,6 +200,20 @@ Private Function TableAt(ByVal block As Range) As Range
         Set block = block.CurrentRegion
     End If
     Set TableAt = UsedPart(block)
+End Function
+
+' A letter for each row, h if it is hidden and v if not; or "" if no filter can be hiding any.
+' FilterMode does not tell of a table's filter unless that table is selected.
+Private Function HiddenRows(ByVal table As Range) As String
+    Dim sheet As Worksheet, letters() As String, top As Long, r As Long
+    Set sheet = table.Worksheet
+    If Not sheet.FilterMode And sheet.ListObjects.Count = 0 Then Exit Function
+    top = table.Row
+    ReDim letters(0 To table.Rows.Count - 1)
+    For r = 0 To UBound(letters)
+        If sheet.Rows(top + r).Hidden Then letters(r) = "h" Else letters(r) = "v"
+    Next r
+    HiddenRows = Join(letters, "")
 End Function
 
 Private Function NameOf(ByVal sheet As Worksheet) As String
@@ -224,7 +238,7 @@ Private Sub Supply(ByVal wanted As Variant)
         Next sheet
     Next book
     If wanted(1) <> "" Then Set table = TableAt(table.Worksheet.Range(wanted(1)))
-    Server.RunCommand Array("supply", wanted(0), wanted(1), table.Row, ValuesOf(table))
+    Server.RunCommand Array("supply", wanted(0), wanted(1), table.Row, TableValues(table), HiddenRows(table))
 End Sub
 
 Private Function SelectedClaims(ByVal study As String) As Variant

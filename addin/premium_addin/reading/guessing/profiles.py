@@ -37,9 +37,11 @@ _ROWS_PER_SLIP = 100  # one row in so many may break a pattern by a typing error
 class TableProfile:
     """The profiles of a table's columns, in the rows that the filters keep."""
 
-    def __init__(self, table: Table, filters: Sequence[tuple[Field, str]]) -> None:
+    def __init__(
+        self, table: Table, filters: Sequence[tuple[Field, str]], *, skips_hidden: bool = False
+    ) -> None:
         self.table, self.filters = table, filters
-        self.kept = table.rows_where(filters)
+        self.kept = table.rows_where(filters) & ~(table.hidden & skips_hidden)
         self.rows = self._data_rows(np.flatnonzero(self.kept))
         sample = self.rows
         if len(sample) > _ROWS_SAMPLED:

@@ -18,7 +18,7 @@ class Proposer:
     def __init__(self, tables: Sequence[Table], listing: Table | None, options: Options) -> None:
         self._tables, self._listing, self._where = tables, listing, options.where
         self._ask_about_unused = not (options.value or options.total)
-        self._profiles: dict[Table, TableProfile] = {}
+        self._profiles: dict[tuple[Table, bool], TableProfile] = {}
         self.latest: ColumnMapping | None = None  # as far as it got, even if it then failed
 
     def mapping(self, options: Options) -> ColumnMapping:
@@ -69,14 +69,14 @@ class Proposer:
     def _mapping_of(self, table: Table, options: Options) -> ColumnMapping:
         other, listed = self._listing, None
         roles = RoleAssignment(
-            self._profile(table, other),
+            self._profile(table, other, options),
             options,
             options.kind,
             ask_about_unused_columns=self._ask_about_unused,
         )
         if other:
             listed = RoleAssignment(
-                self._profile(other, table),
+                self._profile(other, table, options),
                 options,
                 "listing",
                 ask_about_unused_columns=self._ask_about_unused,
@@ -85,17 +85,18 @@ class Proposer:
         propose(roles, listed)
         return roles.mapping
 
-    def _profile(self, table: Table, other: Table | None) -> TableProfile:
+    def _profile(self, table: Table, other: Table | None, options: Options) -> TableProfile:
         """The table's profile under its filters. A filter applies to each table with its column."""
-        if table not in self._profiles:
+        key = table, options.hidden_rows == "visible"
+        if key not in self._profiles:
             ours = [
                 (name, value)
                 for name, value in self._where
                 if table.matches(name) or not (other and other.matches(name))
             ]
             filters = [(one, value) for name, value in ours if (one := table.field(name))]
-            self._profiles[table] = TableProfile(table, filters)
-        return self._profiles[table]
+            self._profiles[key] = TableProfile(table, filters, skips_hidden=key[1])
+        return self._profiles[key]
 
 
 def _is_labelled(mapping: ColumnMapping) -> bool:

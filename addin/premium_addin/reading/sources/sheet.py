@@ -41,6 +41,7 @@ class Sheet:
     tab: str = ""  # a worksheet's own name
     file: File | None = None
     first_column: int = 0  # the worksheet's columns that lie to the left of these
+    hidden: tuple[int, ...] = ()  # the numbers of the rows that the user's spreadsheet hides
 
     @property
     def height(self) -> int:

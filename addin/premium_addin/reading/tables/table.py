@@ -10,7 +10,7 @@ import numpy as np
 
 from premium_addin.cells.text import label_key
 from premium_addin.options import NO_COLUMN, Options
-from premium_addin.reading.sources.sheet import Cells, Sheet, codes_of
+from premium_addin.reading.sources.sheet import Cells, Sheet, codes_of, is_filled
 from premium_addin.reading.tables.across import melted
 from premium_addin.reading.tables.columns import Labels, Numbers
 from premium_addin.reading.tables.fields import Field, fields_of, listed
@@ -136,6 +136,15 @@ class Table:
 
     def refusal(self, reason: str) -> InputError:
         return InputError("", f"{self.name}: {reason}. The columns are {listed(self.fields)}.")
+
+    @functools.cached_property
+    def hidden(self) -> Mask:
+        """Which rows of data the user's spreadsheet hides. An empty one does not count."""
+        if not self.sheet.hidden:
+            return np.zeros(self.height, dtype=bool)
+        numbers = self.sheet.number_of(np.arange(self.start, self.sheet.height))
+        filled = (is_filled(self.cells(column)) for column in range(len(self.sheet.columns)))
+        return np.isin(numbers, self.sheet.hidden) & functools.reduce(np.logical_or, filled)
 
     def rows_where(self, filters: Sequence[tuple[Field, str]]) -> Mask:
         """The rows that pass the filters: in every filtered column, one of its wanted values."""

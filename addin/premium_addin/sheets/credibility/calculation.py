@@ -199,7 +199,7 @@ def premiums(steps: Steps, table: Table, sums: Table, iterative: Ref, amount: st
         VARIANCE,
     )
     steps.section("The premiums")
-    half_credibility = steps.add(
+    steps.add(
         "Exposure at which Z is ½",
         "half_credibility",
         "K = within variance / between variance",
@@ -208,10 +208,6 @@ def premiums(steps: Steps, table: Table, sums: Table, iterative: Ref, amount: st
         _IS_PRICED,
     )
     steps.worked(table, 1, "z")
-    # The names K and Z are for users' own formulas. Ours avoid them, because in German, Dutch
-    # and Polish, Excel reserves one of the two letters.
-    steps.page.name_cells("K", half_credibility)
-    table.page.name_cells("Z", table["z"])
     steps.add(
         "Collective premium",
         "collective_mean",
