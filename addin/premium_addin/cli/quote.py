@@ -57,17 +57,18 @@ def quote(
     from premium_addin.cli.options import FORMATS
     from premium_addin.notes import option_of
     from premium_addin.options import Options
-    from premium_addin.quoting import files, impact, rating
+    from premium_addin.quoting import files, impact
+    from premium_addin.quoting.quotes import Changes, rate
 
     form, target = FORMATS(form), None
     mark = Options().changed({"decimal": decimal}).decimal
     limits = {"max_change": max_change, "max_rise": max_rise, "max_fall": max_fall}
     others = {"rate_change": rate_change, "min_premium": min_premium, "round": decimals}
-    changes = rating.Changes.read(current, limits | others, option_of)
+    changes = Changes.read(current, limits | others, option_of)
     if out or form == "table":
         target = output.workbook_path(out, f"{policies.stem}-quotes", force, tariff, policies)
     saved = files.tariff_in(tariff, mark)
-    quotes = rating.rate(saved, files.policies_in(policies, sheet, encoding, saved), changes, mark)
+    quotes = rate(saved, files.policies_in(policies, sheet, encoding, saved), changes, mark)
     content = impact.workbook(quotes) if target else b""  # before any output, so none is half done
     output.note(*quotes.notes)
     quote_output.show(quotes, form)

@@ -9,7 +9,7 @@ import numpy as np
 
 from premium_addin.cells.text import label_text
 from premium_addin.cli import output
-from premium_addin.quoting.rating import Quotes
+from premium_addin.quoting.quotes import Quotes
 from premium_addin.reading.sources.sheet import Cells, encoded
 
 _ROWS_IN_A_TABLE, _COLUMNS_IN_A_TABLE = 20, 8

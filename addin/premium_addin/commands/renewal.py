@@ -5,7 +5,8 @@ from pathlib import Path
 from premium_addin.cells.text import label_key
 from premium_addin.commands.open_sheets import Cells, OpenSheets, tab_of, workbook_of
 from premium_addin.portfolio.checks import hidden_rows
-from premium_addin.quoting import files, impact, rating
+from premium_addin.quoting import files, impact
+from premium_addin.quoting.quotes import Changes, rate
 from premium_addin.reading.sources.sheet import Sheet, columns_of
 from premium_addin.reading.tables import vocabulary
 from premium_addin.reading.tables.table import Table
@@ -32,9 +33,9 @@ def run(selected: Cells, sheets: OpenSheets) -> tuple[str, bytes]:
     answer = label_key(figures.pop("hidden_rows", None) or "")
     if policies.hidden.any() and answer not in ("all", "visible"):
         raise InputError("", _which_rows(policies))
-    changes = rating.Changes.read(form.current, figures, renewal_form.label_of)
+    changes = Changes.read(form.current, figures, renewal_form.label_of)
     return "quotes", impact.workbook(
-        rating.rate(tariff, policies, changes, skips_hidden=answer == "visible")
+        rate(tariff, policies, changes, skips_hidden=answer == "visible")
     )
 
 

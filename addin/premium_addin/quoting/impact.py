@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from premium_addin.cells.text import label_text
-from premium_addin.quoting.rating import Quotes
+from premium_addin.quoting.quotes import Quotes
 from premium_addin.reading.sources.sheet import Cells, encoded
 from premium_addin.sheets import impact
 from premium_addin.sheets.impact import HELD, TECHNICAL, Impact, Segments

@@ -21,8 +21,8 @@ from premium_addin.sheets import final_rates
 from premium_addin.sheets.audit.checks import PROBLEM, VALID
 from premium_addin.sheets.restating import periods as periods_sheet
 from premium_addin.sheets.restating.periods import LATEST_BASE
+from premium_addin.sheets.tariff.fitted import BASE_LEVEL, HELD
 from premium_addin.sheets.tariff.rate_table import SELECTED
-from premium_addin.sheets.tariff.rating import BASE_LEVEL, HELD
 from premium_addin.sheets.tariff.record import WITHOUT_HOLDS
 from premium_core import InputError
 from premium_core.checks import number

@@ -14,7 +14,7 @@ from premium_addin.reading.guessing import (
     lags,
     listing,
     tariff,
-    unpriced,
+    unused_columns,
     weights,
 )
 from premium_addin.reading.guessing.assignment import RoleAssignment, one_or_none
@@ -38,8 +38,8 @@ def propose(roles: RoleAssignment, listed: RoleAssignment | None) -> None:
             _choose_claim_number(roles)
         else:
             _settle_with_listing(roles, listed)
-            unpriced.find(listed)
-        unpriced.find(roles)
+            unused_columns.find(listed)
+        unused_columns.find(roles)
         claims.settle_unit(listed or roles)
 
 
@@ -183,7 +183,7 @@ def _confirm_experience(roles: RoleAssignment) -> None:
         claims.confirm_total_or_average(roles)
     if figures and lag:
         lags.confirm_accumulation(roles, figures, lag)
-    roles.mapping.rows_may_be_parts = bool(weight) and unpriced.rows_may_be_parts(roles)
+    roles.mapping.rows_may_be_parts = bool(weight) and unused_columns.rows_may_be_parts(roles)
 
 
 def _confirm_same_periods(roles: RoleAssignment, figures: Field, weight: Field) -> None:
@@ -200,8 +200,8 @@ def _confirm_same_periods(roles: RoleAssignment, figures: Field, weight: Field) 
 
 def _choose_policy(roles: RoleAssignment) -> None:
     """Without a listing, assign the policy numbers only where this pricing has a use for them."""
-    numbers, period, weight = unpriced.policy_numbers(roles), roles["period"], roles["weight"]
-    named = one_or_none([column for column in numbers if unpriced.is_named_policy(column)])
+    numbers, period, weight = unused_columns.policy_numbers(roles), roles["period"], roles["weight"]
+    named = one_or_none([column for column in numbers if unused_columns.is_named_policy(column)])
     if roles.options.repeated_weights == "once":
         is_by_period = period and roles.kind == "experience"
         if is_by_period and (
@@ -230,7 +230,7 @@ def _choose_claim_number(roles: RoleAssignment) -> None:
         return
     is_developed = roles["lag"] and (roles.kind == "listing" or roles.options.cap)
     if roles["valued"] or is_developed or roles.kind == "listing":
-        for column in unpriced.claim_numbers(roles):
+        for column in unused_columns.claim_numbers(roles):
             if roles["valued"] or is_developed or vocabulary.names_one_claim(column.name):
                 roles.propose("claim_number", column)
 

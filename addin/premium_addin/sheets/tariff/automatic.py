@@ -4,7 +4,7 @@ import numpy as np
 
 from premium_addin.cells.text import label_text
 from premium_addin.sheets.audit.template import Template
-from premium_addin.sheets.tariff.rating import Rating
+from premium_addin.sheets.tariff.fitted import Rating
 from premium_addin.sheets.xlsx import rules
 from premium_addin.sheets.xlsx.book import Book
 from premium_addin.sheets.xlsx.charts import Axis, Series, draw

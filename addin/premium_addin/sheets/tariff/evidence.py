@@ -1,7 +1,7 @@
 """The Evidence sheet: each factor's claims against those expected, and how steady they are."""
 
 from premium_addin.sheets.audit.template import Template
-from premium_addin.sheets.tariff.rating import Rating
+from premium_addin.sheets.tariff.fitted import Rating
 from premium_addin.sheets.xlsx.page import Page
 from premium_addin.sheets.xlsx.styles import TEXT, WHOLE
 from premium_addin.sheets.xlsx.tables import Column, Table, blanked

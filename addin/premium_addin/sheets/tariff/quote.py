@@ -6,7 +6,7 @@ import numpy as np
 
 from premium_addin.sheets.audit import loadings
 from premium_addin.sheets.audit.template import Template
-from premium_addin.sheets.tariff.rating import Rating
+from premium_addin.sheets.tariff.fitted import Rating
 from premium_addin.sheets.xlsx import rules
 from premium_addin.sheets.xlsx.formulas import Call, Formula, Ref, array, transposed
 from premium_addin.sheets.xlsx.page import Figure, Page

@@ -1,7 +1,7 @@
 """The rate table: each level's current, indicated and selected relativity, and the reason."""
 
 from premium_addin.sheets.audit.template import Template
-from premium_addin.sheets.tariff.rating import NO_CLAIM, Rating
+from premium_addin.sheets.tariff.fitted import NO_CLAIM, Rating
 from premium_addin.sheets.xlsx import rules, styles
 from premium_addin.sheets.xlsx.formulas import is_number
 from premium_addin.sheets.xlsx.page import Page, Span

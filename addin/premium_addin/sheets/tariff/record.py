@@ -9,7 +9,7 @@ from premium_addin.cells.text import label_text
 from premium_addin.sheets.audit.addin import checksum
 from premium_addin.sheets.audit.template import Template
 from premium_addin.sheets.restating.periods import CAP
-from premium_addin.sheets.tariff.rating import Rating
+from premium_addin.sheets.tariff.fitted import Rating
 from premium_addin.sheets.xlsx import styles
 from premium_addin.sheets.xlsx.formulas import Call, Formula, Ref, array, quotient
 from premium_addin.sheets.xlsx.page import Page

@@ -3,7 +3,7 @@
 from typing import Any
 
 from premium_addin.sheets.audit.template import Template
-from premium_addin.sheets.tariff.rating import Rating
+from premium_addin.sheets.tariff.fitted import Rating
 from premium_addin.sheets.xlsx import styles
 from premium_addin.sheets.xlsx.charts import Axis, Series, draw
 from premium_addin.sheets.xlsx.page import Page

@@ -12,7 +12,7 @@ from premium_addin.sheets.restating import indication, trend
 from premium_addin.sheets.restating.periods import IS_RESTATED, LATEST_BASE, Periods, Source
 from premium_addin.sheets.tariff import charts, evidence, quote, rate_table, record, scores
 from premium_addin.sheets.tariff.automatic import AutomaticSheets
-from premium_addin.sheets.tariff.rating import Rating
+from premium_addin.sheets.tariff.fitted import Rating
 from premium_addin.sheets.xlsx import styles
 from premium_addin.sheets.xlsx.formulas import Formula
 from premium_addin.sheets.xlsx.page import Figure, Page
