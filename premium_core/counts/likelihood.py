@@ -61,21 +61,21 @@ class Likelihood:
     """The likelihood of the inflated model, when all policies have the same time on risk.
 
     A point of the search is (ln of the mean count, ln(1 + 1/shape)). The second is 0 for Poisson
-    counts. A heap is one of the two inflated counts.
+    counts.
     """
 
     def __init__(self, table: CountTable, i: int, j: int) -> None:
         self.table, self.points, self.span = table, (i, j), float(table.years[0])
-        heaped = [table.class_of(point) for point in self.points]
-        self.classes = table.with_class(heaped[0]).with_class(heaped[1])
-        self.heaps = np.searchsorted(self.classes.counts, heaped).tolist()
+        extra = [table.class_of(point) for point in self.points]
+        self.classes = table.with_class(extra[0]).with_class(extra[1])
+        self.inflated = np.searchsorted(self.classes.counts, extra).tolist()
         policies = self.classes.policies
-        if self.heaps[0] == self.heaps[1]:
+        if self.inflated[0] == self.inflated[1]:
             raise InputError("j", "i and j cannot both lie in the open class")
         self.total = float(policies.sum())
         self.shares = policies / self.total
         self.others = self.shares.copy()
-        self.others[self.heaps] = 0
+        self.others[self.inflated] = 0
         average = float(self.shares @ self.classes.counts)
         self.means = math.log(average) - 16, math.log(table.counts[-1]) + 8
         self._searched: dict[Restriction, Maximum] = {}
@@ -130,7 +130,7 @@ class Likelihood:
         return Maximum(model, finite(float(height) * self.total), on_boundary)
 
     def _summarise(self, points: Floats) -> Floats:
-        """Compute ln p of each heap and the other counts' log likelihood, without inflation."""
+        """ln p of each inflated count, and the others' log likelihood, both without inflation."""
         shape = 1 / np.expm1(points[:, 1:])
         rate = shape / np.exp(points[:, :1])
         counts = self.classes.counts
@@ -138,7 +138,9 @@ class Likelihood:
         if self.table.open_ended:
             tail = negative_binomial_tail(counts[-1], shape, rate, 1.0)[:, 0]
             log_p[:, -1] = np.maximum(np.log(tail), log_p[:, -1])  # the tail may underflow
-        return np.array([log_p[:, self.heaps[0]], log_p[:, self.heaps[1]], log_p @ self.others])
+        return np.array(
+            [log_p[:, self.inflated[0]], log_p[:, self.inflated[1]], log_p @ self.others]
+        )
 
     def _profile(self, summary: Floats, restriction: Restriction) -> Floats:
         """The log likelihood per policy at the best ω, and those two ω."""
@@ -146,7 +148,7 @@ class Likelihood:
         first, second = restriction.omegas
         if first is None and second is None:
             ordinary = self.others.sum() / np.maximum(1 - p[0] - p[1], 1e-300)
-            both = [np.maximum(self.shares[self.heaps[k]] - ordinary * p[k], 0) for k in (0, 1)]
+            both = [np.maximum(self.shares[self.inflated[k]] - ordinary * p[k], 0) for k in (0, 1)]
             scale = np.minimum(1, (1 - SMALLEST_ORDINARY_SHARE) / (both[0] + both[1]))
             candidates = [
                 (both[0] * scale, both[1] * scale),
@@ -164,13 +166,13 @@ class Likelihood:
     def _score(self, summary: Floats, *omegas: float | Floats) -> list[Floats]:
         log_ordinary = np.log1p(-omegas[0] - omegas[1])
         height = summary[2] + self.others.sum() * log_ordinary
-        for heap, omega, log_p in zip(self.heaps, omegas, summary, strict=False):
-            height = height + self.shares[heap] * np.logaddexp(np.log(omega), log_ordinary + log_p)
+        for place, omega, log_p in zip(self.inflated, omegas, summary, strict=False):
+            height = height + self.shares[place] * np.logaddexp(np.log(omega), log_ordinary + log_p)
         return [height, *(omega + np.zeros_like(height) for omega in omegas)]
 
     def _best_omega(self, free: int, p: Floats, held: float) -> Floats:
         """The best ω at one point when the other is held: the root of a quadratic."""
-        at_free, at_held = self.shares[self.heaps[free]], self.shares[self.heaps[1 - free]]
+        at_free, at_held = self.shares[self.inflated[free]], self.shares[self.inflated[1 - free]]
         room, elsewhere = 1 - held, np.maximum(1 - p[free], 1e-300)
         if held == 0:
             ordinary = (1 - at_free) / elsewhere

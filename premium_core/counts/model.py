@@ -1,4 +1,4 @@
-"""The Poisson-gamma model with extra probability heaped on two claim counts."""
+"""The Poisson-gamma model with extra probability on two claim counts."""
 
 from dataclasses import dataclass
 
@@ -81,8 +81,8 @@ class InflatedModel:
         """
         y, t = read_history(counts, years)
         poisson_gamma = np.exp(log_negative_binomial(y, self.shape, self.rate, t))
-        heaped = self.omega_i * (y == self.i) + self.omega_j * (y == self.j)
-        return finite(np.asarray(heaped + (1 - self.omega_i - self.omega_j) * poisson_gamma))
+        extra = self.omega_i * (y == self.i) + self.omega_j * (y == self.j)
+        return finite(np.asarray(extra + (1 - self.omega_i - self.omega_j) * poisson_gamma))
 
     @guarded
     def tail(self, counts: ArrayLike, years: ArrayLike = 1.0) -> Floats:
@@ -109,8 +109,8 @@ class InflatedModel:
         """
         y, t = read_history(counts, years)
         poisson_gamma = negative_binomial_tail(y, self.shape, self.rate, t)
-        heaped = self.omega_i * (y <= self.i) + self.omega_j * (y <= self.j)
-        return finite(np.asarray(heaped + (1 - self.omega_i - self.omega_j) * poisson_gamma))
+        extra = self.omega_i * (y <= self.i) + self.omega_j * (y <= self.j)
+        return finite(np.asarray(extra + (1 - self.omega_i - self.omega_j) * poisson_gamma))
 
 
 def check_inflation(omega_i: float, omega_j: float, i: int, j: int) -> None:

@@ -40,9 +40,9 @@ class _Estimates:
         self.model, self.years, self.linex = model, years, linex
         self.ordinary = 1 - model.omega_i - model.omega_j
         points = (model.i, model.omega_i), (model.j, model.omega_j)
-        self.heaps = [(float(count), omega) for count, omega in points if omega > 0]
-        # A heaped count leaves the prior in the posterior, and with it the prior's own limit.
-        limit = -model.rate - (0.0 if self.heaps or not years.size else float(years.min()))
+        self.inflated = [(float(count), omega) for count, omega in points if omega > 0]
+        # A extra count leaves the prior in the posterior, and with it the prior's own limit.
+        limit = -model.rate - (0.0 if self.inflated or not years.size else float(years.min()))
         if linex <= limit:
             rule = f"must be above {limit:.12g} for a finite expected loss, found {linex:.12g}"
             raise InputError("linex", rule)
@@ -52,45 +52,45 @@ class _Estimates:
         t, mean = self.years, self.model.mean
         variance = self.ordinary * mean * (1 / t + 1 / self.model.rate)
         covariance = variance * t * (1 + self.shortfall) / (self.model.rate + t)
-        for count, omega in self.heaps:
-            covariance = covariance + (count / t - mean) * self._heap_term(count, omega)
+        for count, omega in self.inflated:
+            covariance = covariance + (count / t - mean) * self._inflation_term(count, omega)
             variance = variance + omega * (count / t - mean) ** 2
         return np.clip(finite(covariance / variance), 0, 1)
 
     def bayes(self, counts: Floats) -> Floats:
         model = self.model
         estimate = (model.shape + counts) * (1 + self.shortfall) / (model.rate + self.years)
-        for count, omega in self.heaps:
-            _, deviation = self._at_heap(count, omega)
+        for count, omega in self.inflated:
+            _, deviation = self._at_inflated(count, omega)
             estimate = np.where(counts == count, model.mean + deviation, estimate)
         return estimate
 
     def mean_of_bayes(self) -> Floats:
-        heaped = sum(self._heap_term(count, omega) for count, omega in self.heaps)
-        return np.asarray(self.model.mean * (1 + self.ordinary * self.shortfall) + heaped)
+        extra = sum(self._inflation_term(count, omega) for count, omega in self.inflated)
+        return np.asarray(self.model.mean * (1 + self.ordinary * self.shortfall) + extra)
 
     def mean_count_rate(self) -> Floats:
-        heaped = sum(count * omega for count, omega in self.heaps)
-        return self.ordinary * self.model.mean + heaped / self.years
+        extra = sum(count * omega for count, omega in self.inflated)
+        return self.ordinary * self.model.mean + extra / self.years
 
     def _line(self, count: float) -> Floats:
         model = self.model
         excess = (model.shape + count) * self.shortfall + count - self.years * model.mean
         return excess / (model.rate + self.years)
 
-    def _heap_term(self, count: float, omega: float) -> Floats:
+    def _inflation_term(self, count: float, omega: float) -> Floats:
         """What an inflated count adds to the mean deviation, beyond the line of the others."""
-        ordinary, deviation = self._at_heap(count, omega)
+        ordinary, deviation = self._at_inflated(count, omega)
         return omega * deviation + ordinary * (deviation - self._line(count))
 
-    def _at_heap(self, count: float, omega: float) -> tuple[Floats, Floats]:
-        """The ordinary probability of a heaped count, and the Bayes deviation there."""
+    def _at_inflated(self, count: float, omega: float) -> tuple[Floats, Floats]:
+        """The ordinary probability of an inflated count, and the Bayes deviation there."""
         model, a = self.model, self.linex
         log_ordinary = np.log(self.ordinary) + log_negative_binomial(
             count, model.shape, model.rate, self.years
         )
         log_total = np.logaddexp(np.log(omega), log_ordinary)
-        log_heaped, log_rest = np.log(omega) - log_total, log_ordinary - log_total
+        log_inflated, log_rest = np.log(omega) - log_total, log_ordinary - log_total
         line = self._line(count)
         if abs(a) < _NEARLY_QUADRATIC:
             return np.exp(log_ordinary), np.exp(log_rest) * line
@@ -99,7 +99,7 @@ class _Estimates:
         log_mixture = np.where(
             np.abs(gap) < _LARGEST_GAP_FOR_LOG1P,
             np.log1p(np.exp(log_rest) * np.expm1(gap)),
-            np.logaddexp(log_heaped, log_rest + gap),
+            np.logaddexp(log_inflated, log_rest + gap),
         )
         return np.exp(log_ordinary), prior - log_mixture / a
 

@@ -53,7 +53,7 @@ class TimedLikelihood(Likelihood):
         _, *omegas = self._profile(self._summarise(tops), restriction)
         free = [k for k, held in enumerate(restriction.omegas) if held is None]
         starts = [[*top, *(omegas[k][n] for k in free)] for n, top in enumerate(tops)]
-        # The heap at 0 hides policies without claims, so the others claim more often.
+        # Inflation at 0 hides policies without claims, so the others claim more often.
         log_mean, dispersion = self._local_maxima(Restriction((0.0, 0.0), restriction.poisson))[0]
         for shares in itertools.product(_STARTING_SHARES, repeat=len(free)) if free else ():
             hidden = sum(s for s, k in zip(shares, free, strict=True) if self.points[k] == 0)
@@ -73,7 +73,7 @@ def _omegas(points: Floats, restriction: Restriction) -> list[Floats]:
 class _TableLikelihood:
     """The log likelihood per policy. A point's mean count is that of `span` years."""
 
-    def __init__(self, table: CountTable, heaps: tuple[int, int], span: float) -> None:
+    def __init__(self, table: CountTable, inflated: tuple[int, int], span: float) -> None:
         from scipy.special import gammaln
 
         seen = table.policies > 0
@@ -81,7 +81,7 @@ class _TableLikelihood:
         self.shares = table.policies[seen] / table.policies.sum()
         self.classes, self.class_of_row = np.unique(self.counts, return_inverse=True)
         self.constant = self.counts * np.log(self.years) - gammaln(self.counts + 1)
-        self.heaps = [self.counts == table.class_of(count) for count in heaps]
+        self.inflated = [self.counts == table.class_of(count) for count in inflated]
         self.is_open = (self.counts == table.counts[-1]) & table.open_ended
 
     def height(self, points: Floats, restriction: Restriction) -> Floats:
@@ -96,7 +96,7 @@ class _TableLikelihood:
             log_p[:, self.is_open] = np.maximum(np.log(tail), log_p[:, self.is_open])
         omegas = [omega[:, None] for omega in _omegas(points, restriction)]
         log_p += np.log1p(-omegas[0] - omegas[1])
-        for heap, omega in zip(self.heaps, omegas, strict=True):
+        for place, omega in zip(self.inflated, omegas, strict=True):
             if omega.any():
-                log_p[:, heap] = np.logaddexp(np.log(omega), log_p[:, heap])
+                log_p[:, place] = np.logaddexp(np.log(omega), log_p[:, place])
         return np.asarray(log_p @ self.shares)

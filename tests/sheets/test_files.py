@@ -230,7 +230,7 @@ def test_pooled_rows_keep_each_groups_limits(premium, tmp_path):
 def test_a_result_too_large_for_a_sheet_is_refused():
     data = DataTable(["a", "b"], [""] * 20_000, np.ones((2, 20_000)), None)
     with pytest.raises(core.InputError, match="too much for a workbook"):
-        credibility.build(data, credibility.Options())
+        credibility.build(data, credibility.CredibilitySettings())
 
 
 def test_a_workbook_whose_formulas_disagree_with_the_core_is_not_written(monkeypatch):

@@ -84,8 +84,8 @@ class Block:
 
     argument: str  # the argument's name, for messages
     cells: Rows  # the whole range, headings included
-    numbers: Floats  # NaN where a cell is blank or foreign
-    foreign: Mask | None  # the cells that are neither blank nor a number; None if there are none
+    numbers: Floats  # NaN where a cell is blank or text
+    is_text: Mask | None  # the cells that are neither blank nor a number; None if there are none
     open_class: Mask | None  # the counts written like "4+"; None if there are none
     rules: dict[str, str]  # for each text that is not a number, the rule that it breaks
     top: int = 0  # how many rows of `cells` lie above `numbers`
@@ -110,16 +110,16 @@ class Block:
             t for t in texts if t not in text_values and t not in starts
         ).settle()
         text_values |= values | starts
-        # Until the mask is made, infinity marks a foreign cell and NaN a blank one.
+        # Until the mask is made, infinity marks a cell of text and NaN a blank one.
         numbers = _cell_values(
             flat, kinds, {**dict.fromkeys(texts, math.inf), **text_values}
         ).reshape(shape)
-        foreign = np.isinf(numbers)
-        numbers[foreign] = np.nan
+        is_text = np.isinf(numbers)
+        numbers[is_text] = np.nan
         is_open = None
         if starts:
             is_open = np.array([isinstance(c, str) and c in starts for c in flat]).reshape(shape)
-        return cls(argument, rows, numbers, foreign if foreign.any() else None, is_open, rules)
+        return cls(argument, rows, numbers, is_text if is_text.any() else None, is_open, rules)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -132,18 +132,18 @@ class Block:
 
     def heading(self) -> tuple[int, int]:
         """Count the rows above the data, and the columns to its left, that hold headings."""
-        if self.foreign is None or self.numbers.size == 1:
+        if self.is_text is None or self.numbers.size == 1:
             return 0, 0
         filled = ~np.isnan(self.numbers)
         height, width = self.shape
         first_row = int(filled.any(axis=1).argmax()) if filled.any() else height
         first_column = int(filled.any(axis=0).argmax())
         left = self._leading_words(
-            self.foreign[first_row:, :first_column].T, first_row, across=True
+            self.is_text[first_row:, :first_column].T, first_row, across=True
         )
         if height == 1 and not filled.any():
-            return 0, min(self._leading_words(self.foreign.T, 0, across=True), width - 1)
-        top = self._leading_words(self.foreign[:first_row, left:], left, across=False)
+            return 0, min(self._leading_words(self.is_text.T, 0, across=True), width - 1)
+        top = self._leading_words(self.is_text[:first_row, left:], left, across=False)
         return min(top, height - 1), left
 
     def _leading_words(self, lines: Mask, offset: int, *, across: bool) -> int:
@@ -167,7 +167,7 @@ class Block:
         return replace(
             self,
             numbers=self.numbers[top:, left:],
-            foreign=cut(self.foreign),
+            is_text=cut(self.is_text),
             open_class=cut(self.open_class),
             top=self.top + top,
             left=self.left + left,
@@ -176,7 +176,7 @@ class Block:
     def data(self) -> "Block":
         """The block less its headings, refused if anything but numbers and blanks is left."""
         block = self.without(*self.heading())
-        block.refuse_foreign()
+        block.refuse_text()
         return block
 
     def trimmed(self) -> Floats:
@@ -186,11 +186,11 @@ class Block:
         refuse_where(self.argument, np.isnan(self.numbers[:height, :width]), "is blank")
         return self.numbers[:height, :width]
 
-    def refuse_foreign(self, excused: Mask | None = None) -> None:
+    def refuse_text(self, excused: Mask | None = None) -> None:
         """Raise for the first cell that is neither blank nor a number, unless it is `excused`."""
-        if self.foreign is None:
+        if self.is_text is None:
             return
-        faulty = self.foreign if excused is None else self.foreign & ~excused
+        faulty = self.is_text if excused is None else self.is_text & ~excused
         if faulty.any():
             row, column = map(int, np.unravel_index(faulty.argmax(), faulty.shape))
             cell = self.cells[row + self.top][column + self.left]
@@ -245,7 +245,7 @@ def _all_numbers(cells: list[Any]) -> Floats | None:
 
 
 def _cell_values(cells: list[Any], kinds: set[type], text_values: dict[str, float]) -> Floats:
-    """Each cell's number, with NaN for a blank and infinity for a foreign cell.
+    """Each cell's number, with NaN for a blank and infinity for a cell of text.
 
     `text_values` must have every text. Floats, texts and None, which are all that a host sends, are
     converted without a loop in Python.

@@ -36,8 +36,8 @@ class Claims:
             block = block.data()
         else:
             block, weights = without_headings(block, weights)
-            weights.refuse_foreign()
-            block.refuse_foreign(excused=weights.numbers == 0)
+            weights.refuse_text()
+            block.refuse_text(excused=weights.numbers == 0)
         if block.is_line:
             return cls(block, None, weights)
         block.refuse_years()

@@ -45,9 +45,9 @@ class Portfolio:
             values, weights = without_headings(values, weights)
             if (periods := _numeric_heading(values, weights, groups)) is not None:
                 values, weights = values.without(1, 0), weights.without(1, 0)
-            weights.refuse_foreign()
+            weights.refuse_text()
             unexposed = weights.numbers == 0
-            values.refuse_foreign(excused=unexposed)
+            values.refuse_text(excused=unexposed)
             values.refuse_years()
             used = has_data = np.ones(len(unexposed), dtype=bool)
             if not weights.numbers.min() > 0:
@@ -134,7 +134,7 @@ def without_headings(values: Block, weights: Block) -> tuple[Block, Block]:
         ours = theirs = top, left
     values, weights = values.without(*ours), weights.without(*theirs)
     if values.shape != weights.shape:
-        values.refuse_foreign()
+        values.refuse_text()
         shapes = "{} by {}, found {} by {}".format(*values.shape, *weights.shape)
         raise InputError("weights", f"must have the shape of {values.argument}, {shapes}")
     return values, weights
@@ -158,7 +158,7 @@ def _numeric_heading(values: Block, weights: Block, groups: Rows | None) -> Floa
 
 def _lines_before_numbers(values: Block, weights: Block, axis: int) -> int:
     """Count the rows (axis 0) or columns (axis 1) before the first number in either range."""
-    if values.foreign is None and weights.foreign is None:
+    if values.is_text is None and weights.is_text is None:
         return 0
     return int(
         (~(np.isnan(values.numbers) & np.isnan(weights.numbers))).any(axis=1 - axis).argmax()

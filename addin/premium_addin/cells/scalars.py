@@ -12,7 +12,7 @@ def number(argument: str, cells: Any) -> float:
     if type(cells) is float and math.isfinite(cells):
         return cells
     block = Block.read(argument, _one_cell(argument, cells))
-    block.refuse_foreign()
+    block.refuse_text()
     return float(block.numbers[0, 0])
 
 

@@ -36,8 +36,8 @@ def fit(
             raise InputError(argument, f"{rule}; found {height + 1}")
     if groups and len(groups.names) > 1:
         raise InputError("groups", f"must be one column, found {len(groups.names)}")
-    weights.refuse_foreign()
-    values.refuse_foreign(excused=weights.numbers == 0)
+    weights.refuse_text()
+    values.refuse_text(excused=weights.numbers == 0)
     x, w = values.numbers[:, 0], weights.numbers[:, 0]
     has_data = ~(np.isnan(x) & np.isnan(w)) & (w != 0)
 

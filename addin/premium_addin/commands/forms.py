@@ -78,7 +78,7 @@ def for_model(form: Form, model: str) -> Form:
     own = set(role_labels(model, Options(model).kind).values())
 
     def translated(row: ColumnRow) -> ColumnRow:
-        if not is_foreign(row.role, model):
+        if not is_of_other_model(row.role, model):
             return row
         alike = next((labels for labels in _ALIKE if row.role in labels), ())
         return row._replace(role=next((label for label in alike if label in own), NOT_USED))
@@ -89,7 +89,7 @@ def for_model(form: Form, model: str) -> Form:
     return replace(form, model=model, columns=list(map(translated, form.columns)), settled=settled)
 
 
-def is_foreign(role: str, model: str) -> bool:
+def is_of_other_model(role: str, model: str) -> bool:
     """Whether only other models have this role."""
     every = {label for option in DECLARED.values() for label in option.roles.values()}
     return role in every - set(role_labels(model, Options(model).kind).values())

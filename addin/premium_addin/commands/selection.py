@@ -246,7 +246,8 @@ class Pricing:
         roles = {row.heading: row.role for row in earlier.columns} if earlier else {}
         form.columns = [
             row._replace(role=roles[row.heading])
-            if row.role == NOT_USED and forms.is_foreign(roles.get(row.heading, ""), form.model)
+            if row.role == NOT_USED
+            and forms.is_of_other_model(roles.get(row.heading, ""), form.model)
             else row
             for row in form.columns
         ]

@@ -150,7 +150,7 @@ class RoleColumns:
         self.total_keys = frozenset(filter(names_margin, keys - levels))
         if self.mapping.kind == "counts" and (counts := self.numbers.get("claims")):
             # In a frequency table, "Total" stands in the column of claim counts.
-            for row in np.flatnonzero(rows & counts.foreign).tolist():
+            for row in np.flatnonzero(rows & counts.is_text).tolist():
                 if total_of(label_key(counts.cells[row])) is not None:
                     rows[row], left_out["totals"][row] = False, True
         for what, where in left_out.items():

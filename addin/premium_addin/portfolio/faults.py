@@ -61,7 +61,7 @@ def date_faults(days: Mapping[str, Floats], labels: Mapping[str, Labels]) -> Ite
 def part_faults(parts: Mapping[str, Numbers]) -> Iterator[Fault]:
     """The faults in columns that are added up. A blank part is 0, unless all are blank."""
     for role, numbers in parts.items():
-        yield Fault(numbers.foreign & ~absent(numbers), role, numbers=numbers)
+        yield Fault(numbers.is_text & ~absent(numbers), role, numbers=numbers)
 
 
 def number_faults(numbers: Mapping[str, Numbers], kind: Kind, *, has_lags: bool) -> Iterator[Fault]:
@@ -77,11 +77,11 @@ def number_faults(numbers: Mapping[str, Numbers], kind: Kind, *, has_lags: bool)
         yield Fault(absent(years), "years", "is missing")
     for role in ("written", "manual_rate"):  # a refund is a negative premium
         if figures := numbers.get(role):
-            yield Fault(figures.foreign & ~absent(figures), role, numbers=figures)
+            yield Fault(figures.is_text & ~absent(figures), role, numbers=figures)
             yield Fault(absent(figures), role, "is missing")
     for role, other, most in (("latitude", "longitude", 90), ("longitude", "latitude", 180)):
         if degrees := numbers.get(role):
-            yield Fault(degrees.foreign & ~absent(degrees), role, numbers=degrees)
+            yield Fault(degrees.is_text & ~absent(degrees), role, numbers=degrees)
             yield Fault(
                 np.abs(degrees.values) > most, role, f"must be from -{most} to {most}", degrees
             )
@@ -92,7 +92,7 @@ def number_faults(numbers: Mapping[str, Numbers], kind: Kind, *, has_lags: bool)
             )
     if cost := numbers.get("cost"):
         counted = numbers.get("count") or claims
-        yield Fault(cost.foreign & ~absent(cost), "cost", numbers=cost)
+        yield Fault(cost.is_text & ~absent(cost), "cost", numbers=cost)
         has_claims = counted is None or counted.values > 0
         yield Fault(absent(cost) & has_claims, "cost", "is missing, but its row has claims")
     if counts := numbers.get("count"):
@@ -105,21 +105,21 @@ def _count_faults(
     counts: Numbers, amounts: Numbers | None, weight: Numbers | None
 ) -> Iterator[Fault]:
     """The faults in counts and amounts. With no claim, the amount may be blank or #DIV/0!."""
-    is_exposed = np.ones_like(counts.foreign) if weight is None else weight.values > 0
+    is_exposed = np.ones_like(counts.is_text) if weight is None else weight.values > 0
     yield from (
         fault._replace(cells=fault.cells & is_exposed) for fault in _not_sizes("count", counts)
     )
     yield Fault(absent(counts) & is_exposed, "count", f"is missing{_ENTER_ZERO}", remedy=_AS_ZERO)
     if amounts:
         has_claims, missing = counts.values > 0, absent(amounts)
-        unread = amounts.foreign & ~missing & (has_claims | ~_errors(amounts))
+        unread = amounts.is_text & ~missing & (has_claims | ~_errors(amounts))
         yield Fault(unread, "claims", numbers=amounts)
         yield Fault(missing & has_claims, "claims", "is missing, but its row has claims")
         yield Fault((amounts.values > 0) & ~has_claims, "count", "is 0, but its row has an amount")
 
 
 def _not_sizes(role: str, numbers: Numbers) -> Iterator[Fault]:
-    yield Fault(numbers.foreign & ~absent(numbers), role, numbers=numbers)
+    yield Fault(numbers.is_text & ~absent(numbers), role, numbers=numbers)
     yield Fault(numbers.values < 0, role, "must not be negative", numbers)
 
 
@@ -127,7 +127,7 @@ def _claim_faults(
     claims: Numbers, weight: Numbers | None, kind: Kind, *, has_lags: bool
 ) -> Iterator[Fault]:
     missing = absent(claims)
-    unread = claims.foreign & ~missing
+    unread = claims.is_text & ~missing
     if weight and not has_lags:
         # A ratio is #DIV/0! where its weight is 0 or blank, which is no fault.
         exposed = weight.values > 0
@@ -148,12 +148,12 @@ def _claim_faults(
 
 def absent(numbers: Numbers) -> Mask:
     """Mark the cells that are blank, or hold a word such as NA."""
-    blank = np.isnan(numbers.values) & ~numbers.foreign
-    blank[numbers.foreign] = [label_key(c) in MISSING for c in numbers.cells[numbers.foreign]]
+    blank = np.isnan(numbers.values) & ~numbers.is_text
+    blank[numbers.is_text] = [label_key(c) in MISSING for c in numbers.cells[numbers.is_text]]
     return blank
 
 
 def _errors(numbers: Numbers) -> Mask:
-    errors = np.zeros_like(numbers.foreign)
-    errors[numbers.foreign] = [is_error(str(c)) for c in numbers.cells[numbers.foreign]]
+    errors = np.zeros_like(numbers.is_text)
+    errors[numbers.is_text] = [is_error(str(c)) for c in numbers.cells[numbers.is_text]]
     return errors

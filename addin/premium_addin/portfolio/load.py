@@ -213,7 +213,7 @@ class _Rows:
         claims = self.columns.numbers.get("count") or self.columns.numbers.get("claims")
         if claims and self._options.blank_as_zero:
             blank = self._cell[absent(claims)[self._cell] & self._is_kept & ~self.is_future]
-            claims.values[blank], claims.foreign[blank] = 0.0, False
+            claims.values[blank], claims.is_text[blank] = 0.0, False
             self._notes.append(f"Took {len(blank):,} blank claims as 0.")
 
     def _bad_rows(self) -> Mask:
@@ -264,7 +264,7 @@ class _Rows:
     def _may_hold_claims(self, rows: Mask) -> bool:
         """Whether these rows have claims, or an unreadable amount, which could be a large claim."""
         return any(
-            ((np.nan_to_num(x.values) != 0) | (x.foreign & ~absent(x)))[self._cell[rows]].any()
+            ((np.nan_to_num(x.values) != 0) | (x.is_text & ~absent(x)))[self._cell[rows]].any()
             for role, x in (self.columns.numbers | self.columns.parts).items()
             if base_role(role) in ("claims", "count")
         )

@@ -133,7 +133,7 @@ def _unclear(reason: str, role: str, row: int, portfolio: Portfolio) -> Exceptio
         policies = portfolio.exposures.labels["policy"]
         policy = policies.texts[policies.codes[row]]
         reason += f' The rows of the policy "{policy}" differ in it, so its number is not enough.'
-    if shared := mapping.unpriced.get("shared"):
+    if shared := mapping.unused_columns.get("shared"):
         names = [mapping.name(field) for field in (*mapping.every("policy"), *shared)]
         choice = Choice(f"also {either(shared)}, which both have", {"policy": names})
         text = "Which columns identify a policy?"

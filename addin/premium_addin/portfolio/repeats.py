@@ -25,7 +25,7 @@ def count_once(portfolio: Portfolio, options: Options) -> Portfolio:
         return portfolio
     before, members = portfolio.exposures, combined(*rating_codes(portfolio.exposures))
     if before.policy is not None:
-        terms = portfolio.mapping.unpriced_codes("terms", before.cell)
+        terms = portfolio.mapping.unused_codes("terms", before.cell)
         members = combined(before.policy, members, *terms)
     once = np.zeros(members.max() + 1)
     np.maximum.at(once, members, before.size)
@@ -106,7 +106,7 @@ def ends_after_endorsements(
     if not len(rows):
         return exposures.end
     start, end = exposures.start[rows], exposures.end[rows]
-    key = combined(policy[rows], *mapping.unpriced_codes("items", exposures.cell[rows]))
+    key = combined(policy[rows], *mapping.unused_codes("items", exposures.cell[rows]))
     rating = [codes[rows] for codes in exposures.codes("group", "period", "lag", "factors")]
     # Where classes start together, they are covers side by side, and replace only their own.
     if count_of(key, start.astype(np.intp), *rating) > count_of(key, start.astype(np.intp)):

@@ -31,7 +31,7 @@ def price(given: PricingInput, chosen: Options) -> ModelResult:
     for name in ("omega_i", "omega_j"):
         if isinstance(settings.get(name), str):
             settings[name] = Choices(name, "fit")(settings[name])
-    options = bonus_malus.Options(**settings)
+    options = bonus_malus.BonusMalusSettings(**settings)
     options = replace(
         options,
         linex=linex or options.linex,  # the workbook shows a LINEX table in any case

@@ -63,7 +63,9 @@ def price(data: PricingInput, options: Options) -> ModelResult:
         from premium_addin.sheets import credibility
 
         shown = settings if manual is None else settings | {"collective": credibility.MANUAL}
-        return credibility.build(_with_methods(data), credibility.Options(**shown), **how)
+        return credibility.build(
+            _with_methods(data), credibility.CredibilitySettings(**shown), **how
+        )
 
     structure = (
         f"Collective premium {fit.collective:,.6g}; within variance {fit.within_variance:,.6g}; "
@@ -91,7 +93,7 @@ def _by_other_method(data: PricingInput, options: Options, method: str) -> Model
         if not credibility.compares_methods(table):
             premiums = {name: columns["Premium"][np.argsort(codes)]}
             table = replace(table, stored_methods=StoredMethods(premiums, {}))
-        return credibility.build(table, credibility.Options(loaded=name), **how)
+        return credibility.build(table, credibility.CredibilitySettings(loaded=name), **how)
 
     why = f"the {method} method need not balance"
     notes.append(balance_note(columns["Premium"], columns["Weight"], columns["Mean"], why))

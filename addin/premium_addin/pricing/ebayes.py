@@ -30,12 +30,12 @@ def price(given: PricingInput, chosen: Options) -> ModelResult:
     data = given.table(given.observations.restated(is_trended=False))
     notes: list[Note] = []
     if c is None:
-        c = ebayes.Options.c
+        c = ebayes.EBayesSettings.c
         notes += [
             f"c is the paper's {c}, in the unit of the claims.",
             SuggestedSetting("To set it", {"c": "X"}),
         ]
-    options = ebayes.Options(c, int(HYPERPRIORS(hyperprior)), chosen.trend is not None)
+    options = ebayes.EBayesSettings(c, int(HYPERPRIORS(hyperprior)), chosen.trend is not None)
 
     claims, weights = data.values, data.weights
     with with_risk_names(data.rows):

@@ -37,13 +37,13 @@ def price(given: PricingInput, chosen: Options) -> ModelResult:
         reason = "a prior needs all of its five figures, or no bound to have it fitted."
         raise RefusalWithSuggestion(reason, _GIVE_A_PRIOR)
     priors = PriorClass(**bounds) if bounds else None
-    options = robust.Options(
+    options = robust.RobustSettings(
         shape,
         priors,
         METHODS(chosen.method or "prgm"),
         PRINCIPLES(chosen.principle or "net"),
         LOSSES(chosen.loss or "scale-invariant"),
-        chosen.prior_level or robust.Options.level,
+        chosen.prior_level or robust.RobustSettings.level,
         # An update of a workbook that had no such choice goes on loading what that one loaded.
         "chosen" if chosen.loss or given.provenance.earlier else "squared",
     )
@@ -68,7 +68,7 @@ def price(given: PricingInput, chosen: Options) -> ModelResult:
     return columns, notes, workbook
 
 
-def _over_bounds(data: DataTable, options: robust.Options, notes: list[Note]) -> _Premiums:
+def _over_bounds(data: DataTable, options: robust.RobustSettings, notes: list[Note]) -> _Premiums:
     """Price over a class with four bounds, which are fitted if they were not given."""
     shape, priors = options.shape, options.priors
     if priors is None or shape is None:
@@ -87,7 +87,9 @@ def _over_bounds(data: DataTable, options: robust.Options, notes: list[Note]) ->
         )
 
 
-def _over_fitting_priors(data: DataTable, options: robust.Options, notes: list[Note]) -> _Premiums:
+def _over_fitting_priors(
+    data: DataTable, options: robust.RobustSettings, notes: list[Note]
+) -> _Premiums:
     """Price under squared loss, over every prior that fits the data."""
     with _suggesting_a_prior(data):
         fit = core.robust_portfolio(data.values, data.weights, level=options.level)
@@ -107,7 +109,7 @@ def _suggesting_a_prior(data: DataTable) -> Iterator[None]:
         raise RefusalWithSuggestion(f"no prior can be fitted ({refusal}).", _GIVE_A_PRIOR) from None
 
 
-def _why_unbalanced(options: robust.Options) -> str:
+def _why_unbalanced(options: robust.RobustSettings) -> str:
     reasons = []
     if options.loss != "squared":
         reasons.append("the paper's loss pulls a premium below the expected claim")

@@ -159,7 +159,7 @@ class Renewals:
         assert field is not None
         numbers = Numbers(self._table.cells(field.column)[self.rows])
         numbers.settle(self._decimal)
-        if (faulty := numbers.foreign | (numbers.values <= 0)).any():
+        if (faulty := numbers.is_text | (numbers.values <= 0)).any():
             found = shown(numbers.cells[int(faulty.argmax())])
             raise self.refusal(
                 faulty, f"{field} must be a premium above 0, or blank; found {found}"

@@ -90,7 +90,7 @@ class ColumnMapping:
     rows_may_be_parts: bool = False  # whether a period's rows may each have their own exposure
 
     # Columns that are not priced, but that the checks compare the records with.
-    unpriced: dict[str, list[Field]] = field(default_factory=dict)
+    unused_columns: dict[str, list[Field]] = field(default_factory=dict)
 
     def every(self, role: str) -> list[Field]:
         """All the columns that have this role."""
@@ -100,12 +100,12 @@ class ColumnMapping:
         """The roles in use that have these base roles, such as "policy" and "policy 2"."""
         return [role for base in bases for role in self.fields if base_role(role) == base]
 
-    def unpriced_codes(self, role: str, cells: Integers) -> list[Integers]:
-        """The codes in these cells' rows, of each unpriced column that could have the role."""
+    def unused_codes(self, role: str, cells: Integers) -> list[Integers]:
+        """The codes in these cells' rows, of each unused column that could have the role."""
         rows = cells % self.table.height
-        return [self.table.codes(one)[rows] for one in self.unpriced.get(role, [])]
+        return [self.table.codes(one)[rows] for one in self.unused_columns.get(role, [])]
 
-    def unpriced_values(self, one: Field, cells: Integers) -> Floats:
+    def unused_values(self, one: Field, cells: Integers) -> Floats:
         return self.table.values(one)[cells % self.table.height]
 
     def is_given(self, role: str) -> bool:

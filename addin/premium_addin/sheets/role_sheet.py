@@ -138,9 +138,9 @@ def _settings(page: FormPage, form: Form, settings: Sequence[Setting]) -> None:
         for label, hint, offered, models, _ in some:
             cell = page.field(label, form.settings.get(label, ""), hint)
             page.offer(cell, offered, or_new=True)
-            is_foreign = f"AND({','.join(f'$C$3<>{literal(model)}' for model in models)})"
+            is_of_other_model = f"AND({','.join(f'$C$3<>{literal(model)}' for model in models)})"
             line = replace(cell, left=1, width=2)
-            page.restyle_where(line, is_foreign, font_color=_FADED, font_strikeout=True)
+            page.restyle_where(line, is_of_other_model, font_color=_FADED, font_strikeout=True)
             if is_folded:
                 height = 15 * page.lines_for(hint, 3, 5) + 2
                 page.sheet.set_row(cell.top, height, None, {"level": 1, "hidden": True})

@@ -131,7 +131,7 @@ def with_settings(kind: StudyKind, given: Mapping[str, Sequence[Any]]) -> Study:
         default = getattr(kind.defaults, name)
         if isinstance(default, tuple):
             block = Block.read(name, [list(cells)])
-            block.refuse_foreign()
+            block.refuse_text()
             settings[name] = tuple(block.numbers[~np.isnan(block.numbers)].tolist())
             continue
         filled = [cell for cell in cells if not is_blank(cell)]

@@ -17,11 +17,15 @@ from premium_core.checks import Choices
 from premium_core.tariff import export
 
 _BUILDERS: dict[str, Callable[[], bytes]] = {
-    "car_groups": lambda: credibility.build(DataTable.example("car_groups"), credibility.Options()),
-    "third_party": lambda: bonus_malus.build(
-        DataTable.example("third_party_counts"), bonus_malus.Options()
+    "car_groups": lambda: credibility.build(
+        DataTable.example("car_groups"), credibility.CredibilitySettings()
     ),
-    "accident_claims": lambda: ebayes.build(DataTable.example("accident_claims"), ebayes.Options()),
+    "third_party": lambda: bonus_malus.build(
+        DataTable.example("third_party_counts"), bonus_malus.BonusMalusSettings()
+    ),
+    "accident_claims": lambda: ebayes.build(
+        DataTable.example("accident_claims"), ebayes.EBayesSettings()
+    ),
     "robust_pricing": lambda: robust.build(
         DataTable.example("gamma_series"), robust.EXAMPLE_OPTIONS
     ),

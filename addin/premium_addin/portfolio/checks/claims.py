@@ -27,15 +27,15 @@ _MOSTLY = 0.5
 
 
 def counts_of(claims: Claims, mapping: ColumnMapping) -> Floats | None:
-    """The numbers of claims, if need be from an unpriced column that seems to hold them."""
-    if claims.count is not None or "count" not in mapping.unpriced:
+    """The numbers of claims, if need be from an unused column that seems to hold them."""
+    if claims.count is not None or "count" not in mapping.unused_columns:
         return claims.count
-    return mapping.unpriced_values(mapping.unpriced["count"][0], claims.cell)
+    return mapping.unused_values(mapping.unused_columns["count"][0], claims.cell)
 
 
 def amounts_suit_the_counts(claims: Claims, mapping: ColumnMapping, notes: list[Note]) -> None:
     """Check that amounts are 0 where the count is, and that only totals grow with the count."""
-    count = mapping.fields.get("count") or next(iter(mapping.unpriced.get("count", [])), None)
+    count = mapping.fields.get("count") or next(iter(mapping.unused_columns.get("count", [])), None)
     if count is None or claims.amount is None or (counts := counts_of(claims, mapping)) is None:
         return
     amounts, totals, is_priced = mapping.fields["claims"], claims.totals, "count" in mapping.fields
@@ -121,16 +121,16 @@ def first_groups(groups: Integers, claims: Floats) -> Integers:
 def each_claim_counts_once(portfolio: Portfolio, options: Options) -> None:
     """Check that the claims are not a loss run, which lists each of them at every valuation."""
     claims, mapping = portfolio.claims, portfolio.mapping.both[-1]
-    named = mapping.unpriced.get("named_valued", [])
-    for field in [*named, *mapping.unpriced.get("valued", [])]:
+    named = mapping.unused_columns.get("named_valued", [])
+    for field in [*named, *mapping.unused_columns.get("valued", [])]:
         order = time_rank(mapping.table.labels(field).at(claims.cell % mapping.table.height))
-        if numbers := mapping.unpriced_codes("claim_number", claims.cell):
+        if numbers := mapping.unused_codes("claim_number", claims.cell):
             claim = valued_claims(portfolio, order, combined(*numbers))
             fails = _are_revalued(claim, order, claims.totals, is_named=field in named)
         else:  # each valuation lists the claims of the one before, and more
             periods = [
                 *portfolio.claim_keys("period").values(),
-                *mapping.unpriced_codes("years", claims.cell),
+                *mapping.unused_codes("years", claims.cell),
             ]
             is_valued_once = any(count_of(codes, order) == count_of(codes) for codes in periods)
             fails = (

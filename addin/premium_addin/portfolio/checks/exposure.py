@@ -92,12 +92,12 @@ def _check_policies(portfolio: Portfolio, options: Options) -> None:
     exposures, mapping, notes = portfolio.exposures, portfolio.mapping, portfolio.notes
     if not exposures.is_measured and (options.kind != "tariff" or mapping.rows_are_claims):
         return
-    named = [*mapping.every("policy"), *mapping.unpriced.get("policy", [])]
+    named = [*mapping.every("policy"), *mapping.unused_columns.get("policy", [])]
     for fields, codes in _possible_policies(exposures, mapping):
         if np.bincount(codes).max() == 1:
             continue
         keys = combined(
-            codes, *rating_codes(exposures), *mapping.unpriced_codes("terms", exposures.cell)
+            codes, *rating_codes(exposures), *mapping.unused_codes("terms", exposures.cell)
         )
         found = _how_repeated(keys, exposures.size, is_dated=exposures.start is not None)
         why = f"Rows with the same {either(fields)} have the same exposure, and all would be added."
@@ -144,8 +144,8 @@ def _possible_policies(
         ([field], codes)
         for role in ("policy", "unnamed_policy")
         for field, codes in zip(
-            mapping.unpriced.get(role, []),
-            mapping.unpriced_codes(role, exposures.cell),
+            mapping.unused_columns.get(role, []),
+            mapping.unused_codes(role, exposures.cell),
             strict=True,
         )
     ]
@@ -187,7 +187,7 @@ def weight_is_a_size(portfolio: Portfolio, options: Options) -> None:
         return
     is_guessed, rivals = (
         mapping.basis["weight"] is Basis.GUESSED,
-        mapping.unpriced.get("weight", []),
+        mapping.unused_columns.get("weight", []),
     )
     if _are_serial_numbers(sizes) and (is_given or is_guessed or len(sizes) > _MOST_SUMMED_ROWS):
         why, is_decided = f"The figures of {weight} look like serial numbers.", True
@@ -197,8 +197,8 @@ def weight_is_a_size(portfolio: Portfolio, options: Options) -> None:
         why = f"The claims do not grow with {weight}, which may be a rate per unit."
         cells = portfolio.exposures.cell
         has_better = any(
-            _growth(portfolio, mapping.unpriced_values(one, cells)).slope > _HIGHEST_SLOPE_OF_A_RATE
-            for one in mapping.unpriced.get("sizes", [])
+            _growth(portfolio, mapping.unused_values(one, cells)).slope > _HIGHEST_SLOPE_OF_A_RATE
+            for one in mapping.unused_columns.get("sizes", [])
         )
         is_decided = has_better or (is_guessed and bool(rivals) and mapping.weight_unit != "years")
         if not (is_decided or growth.slope < min(0, 1 - _CLEARLY * growth.error)):

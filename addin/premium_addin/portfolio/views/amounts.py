@@ -51,10 +51,10 @@ def amounts(portfolio: Portfolio, options: Options) -> Observations:
 def _volume(portfolio: Portfolio, claims: Floats) -> Floats | None:
     """The exposure behind each period's total, if an unused column gives it."""
     mapping, exposures = portfolio.mapping, portfolio.exposures
-    columns = mapping.unpriced.get("exposure", [])
+    columns = mapping.unused_columns.get("exposure", [])
     if len(columns) != 1 or exposures.is_measured:
         return None
-    volume = np.where(np.isnan(claims), 0.0, mapping.unpriced_values(columns[0], exposures.cell))
+    volume = np.where(np.isnan(claims), 0.0, mapping.unused_values(columns[0], exposures.cell))
     if not (volume[claims > 0] > 0).all() or not (volume >= 0).all():
         return None
     portfolio.notes.append(

@@ -109,7 +109,7 @@ def _years(portfolio: Portfolio, options: Options) -> Years | None:
     exposures, mapping, found = portfolio.exposures, portfolio.mapping, portfolio.restatement
     if found is None or exposures.place is None:
         has_several = exposures.period is not None and len(exposures.period.keys) > 1
-        pooled = mapping.every("period") if has_several else mapping.unpriced.get("years", [])
+        pooled = mapping.every("period") if has_several else mapping.unused_columns.get("years", [])
         if pooled and not mapping.is_given("period"):
             said = "are pooled, so a class that grew is charged for their inflation."
             portfolio.notes.append(Check(f"the years in {pooled[0]} {said}"))

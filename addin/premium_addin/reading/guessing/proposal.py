@@ -258,4 +258,6 @@ def _settle_with_listing(roles: RoleAssignment, listed: RoleAssignment) -> None:
     _choose_claim_number(listed)
     listing.choose_claims(listed, roles.kind)
     listed.mapping.is_total = not options.columns("value")
-    roles.mapping.unpriced["shared"] = [c.field for c in listing.shared_columns(roles, listed)]
+    roles.mapping.unused_columns["shared"] = [
+        c.field for c in listing.shared_columns(roles, listed)
+    ]

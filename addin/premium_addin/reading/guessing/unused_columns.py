@@ -16,7 +16,7 @@ _MOST_CANDIDATES = 3
 
 
 def find(roles: RoleAssignment) -> None:
-    """Fill in `mapping.unpriced`: the unused columns that could have each role."""
+    """Fill in `mapping.unused_columns`: the unused columns that could have each role."""
     is_exposure = roles.kind in ("experience", "counts", "tariff")
     is_claims = roles.kind != "counts" and roles["claims"] and not roles.table.is_wide
     policies = policy_numbers(roles) if is_exposure else []
@@ -43,7 +43,7 @@ def find(roles: RoleAssignment) -> None:
     found["claim_number"] = [c for c in numbers if is_listed or vocabulary.names_one_claim(c.name)]
     for role, columns in found.items():
         if columns:
-            roles.mapping.unpriced[role] = [column.field for column in columns]
+            roles.mapping.unused_columns[role] = [column.field for column in columns]
 
 
 def policy_numbers(roles: RoleAssignment) -> Columns:

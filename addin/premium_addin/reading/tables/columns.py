@@ -110,14 +110,14 @@ class Numbers:
     """A column of numbers. It is read in two steps, as another column may show its decimal mark.
 
     The constructor finds `evidence`: the decimal mark that this column shows, if any. `settle` then
-    fills in `values`, which is NaN where a cell is blank or `foreign` (neither blank nor a number).
+    fills in `values`, which is NaN where a cell is blank or `is_text` (neither blank nor a number).
     `is_open` marks the counts written like "4+".
     """
 
     def __init__(self, cells: Cells, *, open_classes: bool = False) -> None:
         self.cells = cells
         self.rules: dict[str, str] = {}
-        self.foreign = np.zeros(len(cells), dtype=bool)
+        self.is_text = np.zeros(len(cells), dtype=bool)
         self.is_open = np.zeros(len(cells), dtype=bool)
         self.texts = Column({})
         self._distinct, self._codes = encoded(cells)
@@ -139,7 +139,7 @@ class Numbers:
         values = np.nansum(signed, axis=0)
         is_blank = np.all([np.isnan(part.values) for part in plus], axis=0)
         total.cells = total.values = np.where(is_blank, np.nan, values)
-        total.foreign = np.zeros(len(total.values), dtype=bool)
+        total.is_text = np.zeros(len(total.values), dtype=bool)
         total.is_open = np.any([part.is_open for part in plus], axis=0)
         return total
 
@@ -154,13 +154,13 @@ class Numbers:
             dtype=np.float64,
         )
         blank = np.array([is_blank(cell) for cell in self._distinct], dtype=bool)
-        self.foreign = (~np.isfinite(values) & ~blank)[self._codes]
+        self.is_text = (~np.isfinite(values) & ~blank)[self._codes]
         self.values = np.where(np.isfinite(values), values, np.nan)[self._codes]
         is_open = np.array([cell in self._starts for cell in self._distinct], dtype=bool)
         self.is_open = is_open[self._codes]
 
     def rule(self, place: int) -> str:
-        """The rule that a foreign cell breaks."""
+        """The rule that a cell of text breaks."""
         rule = self.rules.get(self.cells[place], NOT_A_NUMBER)
         if str(self.cells[place]).strip() == "-":
             return f"{rule} (enter 0 if a dash means none)"

@@ -1,6 +1,6 @@
 """The bonus-malus template."""
 
 from premium_addin.sheets.bonus_malus.calculation import CLAIMS, YEARS
-from premium_addin.sheets.bonus_malus.workbook import Options, build
+from premium_addin.sheets.bonus_malus.workbook import BonusMalusSettings, build
 
-__all__ = ["CLAIMS", "YEARS", "Options", "build"]
+__all__ = ["CLAIMS", "YEARS", "BonusMalusSettings", "build"]

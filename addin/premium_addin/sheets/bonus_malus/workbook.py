@@ -34,7 +34,7 @@ _TABLE_CORNERS = (7, 1), (18, 1), (29, 1), (29, 9)
 
 
 @dataclass(frozen=True)
-class Options:
+class BonusMalusSettings:
     omega_i: float | str | None = None  # None: as published for the example, else 0
     omega_j: float | str | None = None
     linex: float = 0.5
@@ -52,7 +52,7 @@ class Options:
         ]
 
 
-def build(data: DataTable, options: Options, *, values_only: bool = False) -> bytes:
+def build(data: DataTable, options: BonusMalusSettings, *, values_only: bool = False) -> bytes:
     require_room(*data.values.T.shape)
     if len(data.rows) > _MOST_TYPES:
         raise InputError("", f"a workbook fits up to {_MOST_TYPES} groups")
@@ -97,7 +97,7 @@ class _Template(Template):
         )
         self.add_audit_sheets([7, *[11] * 23], published.fill)
 
-    def fill(self, options: Options) -> None:
+    def fill(self, options: BonusMalusSettings) -> None:
         page, counts = self.relativities, inflation.settings(self, self.inflation, options.inflated)
         data = fit.Counts(self, self.counts, options.omegas(self.data), counts)
         sources = ["fitted", "published", "typed"] if self.data.is_example else ["fitted", "typed"]

@@ -1,6 +1,6 @@
 """The credibility template."""
 
 from premium_addin.sheets.credibility.backtest import compares_methods
-from premium_addin.sheets.credibility.workbook import MANUAL, Options, build
+from premium_addin.sheets.credibility.workbook import MANUAL, CredibilitySettings, build
 
-__all__ = ["MANUAL", "Options", "build", "compares_methods"]
+__all__ = ["MANUAL", "CredibilitySettings", "build", "compares_methods"]

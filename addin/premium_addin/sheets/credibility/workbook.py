@@ -35,7 +35,7 @@ _LIMITS = "The 95% intervals"
 
 
 @dataclass(frozen=True)
-class Options:
+class CredibilitySettings:
     collective: str | float = "credibility"
     method: str = "unbiased"
     within: str | float | None = None
@@ -44,7 +44,7 @@ class Options:
 
 
 def build(
-    data: DataTable, options: Options, *, values_only: bool = False, first: str = ""
+    data: DataTable, options: CredibilitySettings, *, values_only: bool = False, first: str = ""
 ) -> bytes:
     """Return the workbook. `first` names the sheet to open on, if not the premiums."""
     require_room(*data.values.shape)
@@ -94,7 +94,7 @@ class _Template(Template):
         self.backtest = backtest.add_page(book, names, wide)
         self.add_audit_sheets([6, names, 24, 24], published.fill)
 
-    def fill(self, options: Options) -> None:
+    def fill(self, options: CredibilitySettings) -> None:
         as_read = self.sheets.fill()
         collective, estimator, within, between = self._settings(options)
         experience, restated = self.sheets.restated_experience(as_read), self.sheets.restated
@@ -175,7 +175,7 @@ class _Template(Template):
             indication.fill(self, self.indication, self.data.history, table, self.premiums.name)
         return trend.warning()
 
-    def _settings(self, options: Options) -> list[Ref]:
+    def _settings(self, options: CredibilitySettings) -> list[Ref]:
         self.model.text("B4", "Settings", "section")
         estimated, variance = "Blank: estimated from the data.", rules.NOT_NEGATIVE
         settings = [

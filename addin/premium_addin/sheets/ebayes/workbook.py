@@ -45,13 +45,13 @@ _MOST_CLAIMS_CHARTED = 200
 
 
 @dataclass(frozen=True)
-class Options:
+class EBayesSettings:
     c: float = 0.5
     hyperprior: int = 1
     loads_trended: bool = False
 
 
-def build(data: DataTable, options: Options, *, values_only: bool = False) -> bytes:
+def build(data: DataTable, options: EBayesSettings, *, values_only: bool = False) -> bytes:
     require_room(*data.values.T.shape)
     template = _Template(data.with_history(), values_only)
     template.fill(options)
@@ -98,7 +98,7 @@ class _Template(Template):
         )
         self.add_audit_sheets([6, names, *[wide + 4] * 8, 3, 8, 8, *[wide + 2] * 5], published.fill)
 
-    def fill(self, options: Options) -> None:
+    def fill(self, options: EBayesSettings) -> None:
         numbers, lines = self._data()
         claims, counts = lines.claims, lines.counts
         own = self._periods(lines)

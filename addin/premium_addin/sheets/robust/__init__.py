@@ -1,5 +1,5 @@
 """The robust Bayes template."""
 
-from premium_addin.sheets.robust.workbook import EXAMPLE_OPTIONS, Options, build
+from premium_addin.sheets.robust.workbook import EXAMPLE_OPTIONS, RobustSettings, build
 
-__all__ = ["EXAMPLE_OPTIONS", "Options", "build"]
+__all__ = ["EXAMPLE_OPTIONS", "RobustSettings", "build"]

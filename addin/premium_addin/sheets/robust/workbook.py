@@ -55,7 +55,7 @@ _CRITERIA = {
 
 
 @dataclass(frozen=True)
-class Options:
+class RobustSettings:
     shape: float | None = None  # None: fitted
     priors: PriorClass | None = None  # None: fitted
     method: str = "prgm"
@@ -66,12 +66,12 @@ class Options:
 
 
 # The paper's prior, alpha 2 and beta 1, is at the centre of this class.
-EXAMPLE_OPTIONS = Options(3.0, PriorClass(1.0, 3.0, 1.0, 1.0))
+EXAMPLE_OPTIONS = RobustSettings(3.0, PriorClass(1.0, 3.0, 1.0, 1.0))
 
 
 def build(
     data: DataTable,
-    options: Options,
+    options: RobustSettings,
     *,
     unpooled: DataTable | None = None,
     values_only: bool = False,
@@ -130,7 +130,7 @@ class _Template(Template):
         )
         self.add_audit_sheets([6, names, *[wide + 1] * 35], published.fill)
 
-    def fill(self, options: Options, unpooled: DataTable | None) -> None:
+    def fill(self, options: RobustSettings, unpooled: DataTable | None) -> None:
         numbers, lines = self._data()
         claims, counts, restated = lines.claims, lines.counts, lines.restated
         self.periods.fill(amounts.source(self, lines, (11, 30), self.spare)[0])
