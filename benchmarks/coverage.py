@@ -14,7 +14,13 @@ import numpy as np
 from numpy.random import Generator
 from scipy import stats
 
-from premium_core import buhlmann_straub, cap_claims, credibility_interval, robust_portfolio
+from premium_core import (
+    buhlmann_straub,
+    cap_claims,
+    credibility_interval,
+    robust_portfolio,
+    scaled_credibility,
+)
 from premium_core.amounts.portfolio import HEAVY_TAIL
 from premium_core.arrays import Floats
 from premium_core.credibility.intervals import TOO_NARROW
@@ -111,7 +117,14 @@ def interval() -> None:
     dearest = ["Highest true mean", "Highest observed mean"]
     print_heading(
         f"BS_INTERVAL: true means within the 95% limits, in {INTERVAL_PORTFOLIOS} portfolios",
-        ["Portfolio", "All groups", *dearest, "Warned", *(f"{name}, widened" for name in dearest)],
+        [
+            "Portfolio",
+            "All groups",
+            *dearest,
+            "Warned",
+            "All groups, scaled",
+            *(f"{name}, scaled" for name in dearest),
+        ],
     )
     for name, model in INTERVAL_MODELS.items():
         portfolios = model.portfolios(AVERAGES, INTERVAL_PORTFOLIOS)
@@ -119,15 +132,12 @@ def interval() -> None:
 
 
 def score_interval(values: Floats, weights: Floats, truth: Floats) -> list[float]:
-    """Score the limits as they are, and as widened by the note's advice."""
-    fit = credibility_interval(values, weights)
-    is_warned, miss = TOO_NARROW in fit.note, truth - fit.premium
-    below, above = fit.lower - fit.premium, fit.upper - fit.premium
-    is_covered = (below <= miss) & (miss <= above)
-    widening = np.maximum(fit.premium / fit.premium.mean(), 1) if is_warned else 1
-    is_covered_if_widened = (widening * below <= miss) & (miss <= widening * above)
+    """Score the limits, and then those of SCALED_CREDIBILITY."""
+    fits = credibility_interval(values, weights), scaled_credibility(values, weights)
     dearest = [truth.argmax(), values.mean(axis=1).argmax()]
-    return [is_covered.mean(), *is_covered[dearest], is_warned, *is_covered_if_widened[dearest]]
+    plain, scaled = ((fit.lower <= truth) & (truth <= fit.upper) for fit in fits)
+    is_warned = TOO_NARROW in fits[0].note
+    return [plain.mean(), *plain[dearest], is_warned, scaled.mean(), *scaled[dearest]]
 
 
 def robust() -> None:

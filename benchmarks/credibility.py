@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.measure import Row, best, faster, growth, process
+from benchmarks.measure import Row, best, faster, growth, process, within
 from benchmarks.policies import policies, write_as_r_does
 from premium_core import tariff_fit
 from premium_core.tariff.factors import Factor, with_bands
@@ -72,18 +72,16 @@ def at_a_million() -> Iterator[Row]:
     yield growth("The same on 1,000,000 policies, against a tenth", large, small)
     with tempfile.TemporaryDirectory() as folder:
         write_as_r_does(policies(1_000_000), path := Path(folder, "policies.csv"))
-        options = (
-            "--model",
-            "tariff",
-            "--fit",
-            "credibility",
-            "--factors",
-            ",".join(WORDS + NUMBERS),
-        )
+        price = sys.executable, "-m", "premium_addin", "price", path, "--format", "csv"
         done = process(
-            sys.executable, "-m", "premium_addin", "price", path, *options, "--format", "csv"
+            *price, "--model", "tariff", "--fit", "auto", "--factors", ",".join(WORDS + NUMBERS)
+        )
+        read = process(
+            sys.executable, "-c", "import pandas, sys; pandas.read_csv(sys.argv[1])", path
         )
     assert done.status == 0
-    work = "`premium price` on those, with both parts and the five folds"
-    ours = f"{done.seconds:.1f} s, {done.megabytes:.0f} MB"
-    yield Row(work, ours, "", "", "< 1 GB", done.megabytes < 1024)
+    work = "`premium price --fit auto` on those, with both parts and the five folds"
+    yield within(work, done.seconds, "`pandas.read_csv`", read.seconds, 15)
+    yield Row(
+        "Its peak memory", f"{done.megabytes:.0f} MB", "", "", "< 1 GB", done.megabytes < 1024
+    )

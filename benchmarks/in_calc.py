@@ -1,5 +1,6 @@
 """Recalculation in a real headless Calc."""
 
+import itertools
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -61,4 +62,12 @@ def templates() -> Iterator[Row]:
                 calc.sheets()  # reading a cell makes Calc bring it up to date
 
             yield quick(f"`{name}` after one input changes", *best(edit, rounds=3))
+            if name == "third_party":
+                levels = itertools.cycle([1, 0])
+
+                def change_a_rule(levels: Iterator[int] = levels) -> None:
+                    calc.put("iran_rules", [[next(levels)]])
+                    calc.sheets()
+
+                yield quick("The same after a rule changes", *best(change_a_rule, rounds=3))
             calc.close_all()

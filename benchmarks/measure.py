@@ -1,6 +1,5 @@
 """Timing, memory, and the rows of the report."""
 
-import compileall
 import os
 import resource
 import subprocess
@@ -48,6 +47,10 @@ def faster(work: str, ours: float, name: str, theirs: float, factor: float) -> R
 def growth(work: str, large: float, small: float) -> Row:
     """For ten times the data. Less of it stays in the processor's cache, hence the margin."""
     return within(work, large, "a tenth", small, 12)
+
+
+def timed(work: str, ours: float) -> Row:
+    return Row(work, seconds(ours), "", "", "", None)
 
 
 def quick(work: str, ours: float) -> Row:
@@ -120,12 +123,3 @@ def bare_numpy(x: np.ndarray, w: np.ndarray) -> np.ndarray:
 
 def agree(ours: Any, theirs: Any, tolerance: float = 1e-9) -> None:
     np.testing.assert_allclose(np.ravel(ours), np.ravel(theirs), rtol=tolerance)
-
-
-def release_1_0(folder: Path) -> list[Path]:
-    """Its two packages, from this repository's history."""
-    packages = "premium_core", "addin/premium_addin"
-    archive = subprocess.check_output(["git", "archive", "0338e35", *packages], cwd=ROOT)
-    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-    compileall.compile_dir(folder, quiet=1)
-    return [folder / package for package in packages]

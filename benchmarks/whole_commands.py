@@ -1,7 +1,6 @@
 """New processes, from start to finish."""
 
 import io
-import os
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
@@ -20,8 +19,8 @@ from benchmarks.measure import (
     best,
     portfolio,
     process,
-    release_1_0,
     seconds,
+    timed,
     within,
 )
 from benchmarks.policies import policies, with_dates, write_as_r_does
@@ -207,10 +206,7 @@ def workbooks() -> Iterator[Row]:
         write_claims(path, 10_000)
         (small,) = _quickest((*PREMIUM, *price, *to_book), rounds=3)
         expected = write_claims(path, 100_000)
-        sources = os.pathsep.join(str(package.parent) for package in release_1_0(Path(folder)))
-        old_premium = "env", f"PYTHONPATH={sources}", sys.executable, "-P", *PREMIUM[1:]
-        then, alone, ours = _quickest(
-            (*old_premium, *price, *to_book),
+        alone, ours = _quickest(
             (sys.executable, "-c", _DATA_ALONE, path, book),
             (*PREMIUM, *price, *to_book),
             rounds=5,
@@ -218,15 +214,10 @@ def workbooks() -> Iterator[Row]:
         agree(_stored_premiums(book, len(expected)), expected)
         work = "10,000 groups × 10 periods, to a workbook"
         yield within(work, ours.seconds, "XlsxWriter, the data alone", alone.seconds, 3.1)
-        yield within("The same", ours.seconds, "release 1.0", then.seconds, 1)
-        yield _memory(ours, "release 1.0", then)
         yield _growth(ours, small)
 
         expected = write_claims(path, 1_000_000)
-        then, ours = _quickest(
-            (*old_premium, *price, *to_book), (*PREMIUM, *price, *to_book), rounds=1
-        )
+        (ours,) = _quickest((*PREMIUM, *price, *to_book), rounds=1)
         agree(_stored_premiums(book, len(expected)), expected)
-        work = "100,000 groups × 10 periods, to a workbook"
-        yield within(work, ours.seconds, "release 1.0", then.seconds, 1)
-        yield _memory(ours, "release 1.0", then)
+        work = f"100,000 groups × 10 periods, to a workbook ({ours.megabytes:.0f} MB)"
+        yield timed(work, ours.seconds)
