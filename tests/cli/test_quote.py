@@ -220,6 +220,7 @@ def test_the_final_rates_are_loaded_and_their_calculator_follows_them(quote, bar
     charged = premiums(quote(*changes, "--format", "csv", "-o", "a.xlsx", tariff=tariff))
     scale = (1045 - 230) / (634 + 340)
     assert charged == approx([634 * scale, 230, 340 * scale, 400 * scale])
+    assert premiums(quote("--format", "csv", tariff=Path("a.xlsx"))) == approx(charged, abs=0.005)
     bare_calc.open(tmp_path / "a.xlsx")
     levels = [
         ("under 25", "diesel", "Qom"),

@@ -164,7 +164,6 @@ def test_every_yellow_cell_is_carried_over_or_is_data(first, case):
                 "linex": -0.2,
                 "scale_levels": 6,
                 "iran_bodily_share": 0.3,
-                "count_j": 2,
                 "driver_years": [0, 4, 3, 3],
                 "table_years": [0, 1, 6],
             },
@@ -289,3 +288,9 @@ def test_what_cannot_be_updated_says_why(host):
     assert "holds its own data" in host.run("update", "cars")
     host.open("form", host.press("guided", on="[data]Sheet"))
     assert "for another command" in host.run("update", "form")
+
+
+def test_an_update_keeps_the_inflated_counts_and_fits_to_them(first, tmp_path):
+    _, content = updated(tmp_path, with_typed(first("bonus-malus"), count_j=2))
+    assert named(content, "count_j") == [2]
+    assert SavedBook(content, "").line("gross_premiums")[0] > 0

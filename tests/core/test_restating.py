@@ -103,12 +103,13 @@ def test_years_that_head_the_periods_give_their_order():
     assert "+10.0% a period" in f.BS_PARAMETERS(values, weights, None, "Note")
 
 
-def test_the_structure_parameters_warn_of_a_trend_and_of_nothing_else():
+def test_the_structure_parameters_warn_of_a_trend_only_where_there_is_one():
     states, cars = core.datasets.load("hachemeister"), core.datasets.load("car_groups")
     note = "The periods' levels trend by +2.4% a period: restate the values first."
-    assert f.BS_PARAMETERS(states.values, states.weights)[-1] == ["Note", note]
-    assert f.BS_CREDIBILITY(states.values, states.weights, None, "note") == note
-    assert f.BS_PARAMETERS(cars.values, cars.weights, None, "Note") == ""
+    entry, said = f.BS_PARAMETERS(states.values, states.weights)[-1]
+    assert (entry, said.endswith(note)) == ("Note", True)
+    assert f.BS_CREDIBILITY(states.values, states.weights, None, "note") == said
+    assert "trend" not in f.BS_PARAMETERS(cars.values, cars.weights, None, "Note")
 
 
 def test_the_parallelogram_of_werner_and_modlin():

@@ -174,3 +174,20 @@ def test_every_model_suggests_the_trend_of_trend_fit(price):
     assert said in price(table, "ebayes", group="Class", value="Paid")["notes"]
     tariff = {"factors": "Class", "period": "Year", "count": "none", "total": "Paid", "power": 1}
     assert said in price(table, "tariff", **tariff)["notes"]
+
+
+def test_the_suggested_trend_is_beyond_the_index(price):
+    weights = np.repeat([[10.0], [11], [12]], 3, axis=1)
+    fit = core.trend_fit(PAID * [5, 2.5, 2] / weights, weights)
+    said = f"trend of {fit.trend:+.1%} a period beyond the index"
+    assert said in price(CLASSES, **ROLES, index=INDEX)["notes"]
+
+
+def test_a_written_premium_is_shared_between_years_by_its_days(price):
+    rows = "A,X,2021-10-20,2022-10-19,365\nB,Y,2021-12-22,2022-12-21,730\n"
+    claims = "Policy,Loss date,Paid\nA,2021-11-01,73\nA,2022-02-01,146\nB,2022-03-01,50\n"
+    given = {"claims": claims, "written": "Premium", "as_at": "2022-12-31", "end_covered": True}
+    found = price(f"Policy,Class,Start date,End date,Premium\n{rows}", group="Class", **given)
+    earned = np.array([[73, 292], [20, 710]])
+    expected = core.buhlmann_straub([[73, 146], [0, 50]] / earned, earned)
+    assert found["Premium"] == approx(expected.premium)

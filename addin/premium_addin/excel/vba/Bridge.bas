@@ -100,7 +100,7 @@ Private Function Is1904(Optional ByVal given As Variant) As Boolean
     If TypeName(given) = "Range" Then
         Is1904 = given.Worksheet.Parent.Date1904
     Else
-        Is1904 = Application.ThisCell.Worksheet.Parent.Date1904
+        Is1904 = Application.Caller.Worksheet.Parent.Date1904
     End If
     Err.Clear
 End Function
