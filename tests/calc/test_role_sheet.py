@@ -112,7 +112,7 @@ def test_a_tariffs_factors_and_bands_are_chosen_on_the_sheet(calc, press):
         exposure,
         {"Age": age, "Fuel": fuel},
         bands={"Age": [25]},
-        fit="credibility",
+        fit="auto",
         interactions=[("Age", "Fuel")],
     )
     assert [rate for (rate,) in calc.get("relativities")] == approx(fit.relativity)

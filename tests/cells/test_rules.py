@@ -185,7 +185,7 @@ def test_a_persian_open_class_may_say_and_upwards():
 
 def test_a_next_level_that_does_not_exist_is_named_by_its_cell():
     rules, second = [[0, 1], [0, 1]], [["No claim", "Claims"], [0, 1], [0, 2]]
-    with pytest.raises(ValueError, match="second_rules, row 3, column 2: must be a level from 0"):
+    with pytest.raises(ValueError, match="second_rules, row 3 column 2: must be a level from 0"):
         f.BMS_SCALE(rules, 2, 9, None, second, 0.1)
 
 

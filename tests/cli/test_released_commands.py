@@ -16,7 +16,12 @@ from typer.testing import CliRunner
 
 from premium_addin.cli import app
 
-ADVICE = "The data suggest a trend", "The suggested trend", "The Premium is a loss ratio"
+ADVICE = (
+    "Dear groups vary more",
+    "The data suggest a trend",
+    "The suggested trend",
+    "The Premium is a loss ratio",
+)
 DATA, PARTS = Path(__file__).parents[1] / "data", 2
 
 
@@ -33,7 +38,7 @@ def cells(printed):
 
 
 def without_advice(notes, arguments):
-    """The suggested trend has gained limits, and a held factor is no longer called flat."""
+    """Advice has grown, and a held factor is no longer called flat."""
     kept = (note for note in notes if not note.startswith(ADVICE))
     return sorted(n for n in kept if not ("--fixed" in arguments and n.endswith("they are flat.")))
 

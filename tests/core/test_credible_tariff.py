@@ -261,9 +261,9 @@ def test_five_fold_scores_are_those_of_five_refits():
     assert [scores[fit].explained.percent for fit in scores] == approx(
         [100 * (1 - d.sum() / flat.sum()) for d in (plain, better)], abs=0.01
     )
-    assert found.advantage == approx(
+    assert found.leads["credibility"] == approx(
         (
-            100 * (plain - better).sum() / flat.sum(),
+            100 * (better - plain).sum() / flat.sum(),
             100 * (plain - better).std() * 3000**0.5 / flat.sum(),
         ),
         abs=0.01,

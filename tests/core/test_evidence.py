@@ -60,7 +60,8 @@ def test_the_lightest_of_many_levels_are_merged():
 def test_the_latest_period_is_scored_by_the_relativities_of_those_before():
     policies = book(young_by_year=(2, 2, 1.2))
     year, age = (factor.codes for factor in policies.factors)
-    *_, old, young = product(fit_parts(policies.at(np.flatnonzero(year < 2)), model=Model()))
+    earlier = replace(policies.at(np.flatnonzero(year < 2)), model=Model())
+    *_, old, young = product(fit_parts(earlier))
     counts, predicted = policies.counts[year == 2], np.where(age[year == 2], young, old)
 
     def deviance(mean):

@@ -9,9 +9,7 @@ from premium_addin.functions import BS_INTERVAL
 from premium_core import datasets
 from premium_core.credibility.experience import read_experience, sum_groups
 from premium_core.credibility.intervals import TOO_NARROW
-from premium_core.credibility.unequal_variance import dear_groups_vary_more
-
-ADVICE = "premium / average premium."
+from premium_core.credibility.unequal_variance import USE_SCALED, dear_groups_vary_more
 
 
 def warns(values, weights=None, groups=None):
@@ -74,15 +72,15 @@ def test_the_worksheet_has_the_warning_in_its_note_and_not_in_its_table():
     values = two_halves(10, 25).tolist()
     note = BS_INTERVAL(values, None, None, "Note")
     assert note.startswith(TOO_NARROW)
-    assert note.endswith(ADVICE)
+    assert note.endswith(USE_SCALED)
     assert np.shape(BS_INTERVAL(values)) == (21, 4)
 
 
-def test_negative_values_get_no_advice_to_scale_by_the_premium():
+def test_negative_values_are_not_sent_to_the_scaled_model():
     assert core.credibility_interval(two_halves(10, 25) - 150).note == TOO_NARROW
 
 
-def test_equal_premiums_get_both_cautions_whole_and_no_advice():
+def test_equal_premiums_get_both_cautions_whole():
     note = BS_INTERVAL([[9, 11], [9, 11], [1, 21], [1, 21]] * 3, None, None, "Note")
     assert "set to 0" in note
-    assert note.endswith(TOO_NARROW)
+    assert note.endswith(f"{TOO_NARROW} {USE_SCALED}")

@@ -34,7 +34,7 @@ TITLES = {
     "third_party": "Bonus-malus relativities",
     "bonus-malus": "Bonus-malus relativities",
     "motor_tariff": "Rate table",
-    "prequential": "Prequential study",
+    "prequential": "Which predictor wins",
     "sensitivity": "Sensitivity sweep",
     "methods": "Methods compared",
 }
@@ -287,6 +287,10 @@ def test_a_workbook_on_the_1904_date_system_is_read_in_its_own_years(excel):
     assert excel.app.evaluate('ON_LEVEL(2011, Range("G1:G3"), Range("H1:H3"))') == approx(
         1.0431, abs=5e-5
     )
+    sheet = excel.app.workbook.vba_get("ActiveSheet")
+    excel.app.application.caller = sheet.vba_get("Cells", [9, 9])
+    by_expression = excel.app.evaluate('ON_LEVEL(2011, Range("G1:G3").Value2, Range("H1:H3"))')
+    assert by_expression == approx(1.0431, abs=5e-5)
     excel.press("ChooseRoles", "credibility")
     price_the_form(excel)
     assert named(excel.app.workbook.content, "periods")[0].startswith("2022")

@@ -94,6 +94,7 @@ def _add_missing_members():
     for owner, name, attribute, default in (
         (_model.Application, "AutomationSecurity", "security", 1),
         (_model.Application, "EnableCancelKey", "cancel_key", 1),
+        (_model.Application, "Caller", "caller", vba.EMPTY),
         (_model.Application, "Hwnd", "window", 0),
         (_model.Application, "ProtectedViewWindows", "protected", Counted(0)),
         (_model.Workbook, "Date1904", "is_1904", False),

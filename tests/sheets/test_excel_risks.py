@@ -19,13 +19,19 @@ MANY = DataTable(
     np.random.default_rng(0).gamma(9, np.linspace(1, 3, 250)[:, None], (250, 3)),
     None,
 )
-LONG = {"250 groups": credibility, "250 risks": robust}
+LONG = {
+    "250 groups": (credibility.build, credibility.CredibilitySettings()),
+    "250 risks": (robust.build, robust.RobustSettings()),
+}
 NAMES = [*templates.WITH_FORMULAS, *LONG]
 
 
 @functools.cache
 def built(name):
-    return LONG[name].build(MANY, LONG[name].Options()) if name in LONG else templates.build(name)
+    if name not in LONG:
+        return templates.build(name)
+    build, settings = LONG[name]
+    return build(MANY, settings)
 
 
 def sheets_xml(name):

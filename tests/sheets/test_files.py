@@ -74,13 +74,19 @@ FILLED = {
         {"basis": "frequency"},
     ),
 }  # fmt: skip
+SETTINGS = {
+    bonus_malus: bonus_malus.BonusMalusSettings,
+    credibility: credibility.CredibilitySettings,
+    ebayes: ebayes.EBayesSettings,
+    robust: robust.RobustSettings,
+}
 
 
 @functools.cache
 def built(name, values_only=False):
     if name in FILLED:
         template, data, options = FILLED[name]
-        return template.build(data, template.Options(**options), values_only=values_only)
+        return template.build(data, SETTINGS[template](**options), values_only=values_only)
     if name in KINDS:
         study = replace(KINDS[name].defaults, replications=3)
         return study_report.build(name, study, study.run())

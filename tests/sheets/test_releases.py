@@ -42,10 +42,17 @@ def opened(*command):
     return content
 
 
+def changed(then, now, tolerance=1e-9):
+    """The cells that differ, but for the backtest's E-Bayesian row, which now uses the weights."""
+    corrected = {key[:2] for key, cell in now.items() if cell == "E-Bayesian"}
+    return [key for key in differences(then, now, tolerance) if key[:2] not in corrected]
+
+
 def test_a_workbook_from_release_1_0_still_recalculates(with_addin):
     with_addin.load(content := (DATA / "release_1_0.xlsx").read_bytes())
-    assert differences(stored(content), shown(with_addin)) == {}
+    assert changed(stored(content), shown(with_addin)) == []
     assert with_addin.filled("premiums")[0] == approx(505.6395, abs=1e-4)
+    assert with_addin.filled("Backtest!C9") == approx([214.0155], abs=1e-4)
 
 
 @pytest.mark.parametrize("model", CHECKS)
@@ -53,7 +60,7 @@ def test_a_workbook_from_release_1_1_still_recalculates(with_addin, model):
     with_addin.load(content := released("1_1", model))
     # The five models that it compares include one on a ridge.
     then, now = stored(content), shown(with_addin)
-    found = differences(then, now, 1e-4 if model == "bonus-malus" else 1e-9)
+    found = changed(then, now, 1e-4 if model == "bonus-malus" else 1e-9)
     for sheet, row, column in (key for key in found if key[0] != "Add-in"):
         # Release 1.1 compares a fitted input to 1e-12, so another machine's last digits clear its
         # "Unchanged" flag. The upgrade notes explain that. No other cell may differ.
@@ -66,7 +73,7 @@ def test_a_workbook_from_release_1_1_still_recalculates(with_addin, model):
 def test_a_workbook_from_release_1_2_still_recalculates(with_addin, model):
     with_addin.load(content := released("1_2", model))
     then = {key: cell for key, cell in stored(content).items() if not is_verdict(cell)}
-    found = differences(then, shown(with_addin), 1e-4 if model == "bonus-malus" else 1e-6)
+    found = changed(then, shown(with_addin), 1e-4 if model == "bonus-malus" else 1e-6)
     assert [key for key in found if key in then and key[0] != "Add-in"] == []
     with_addin.assert_checked_by(CHECKS[model])
 

@@ -21,14 +21,15 @@ def test_the_iterative_estimate_and_the_backtest(anywhere):
     book, x = anywhere.load(template("car_groups")), CARS.values.copy()
     book.set(estimator="iterative", collective="exposure")
     price = functools.partial(core.buhlmann_straub, weights=CARS.weights, collective="exposure")
+    backtest = functools.partial(core.backtest, weights=CARS.weights, methods="all")
     assert book.filled("premiums") == approx(price(x, method="iterative").premium)
-    assert book.filled("Backtest!C5:C10") == approx(core.backtest(x, CARS.weights).rmse)
+    assert book.filled("method_errors") == approx(backtest(x).rmse)
 
     x[0, :2] = x[0, 1::-1]  # which changes neither the sum nor the sum of squares
     book.put("claims", [x[0].tolist()])
     if book.has_addin:
         assert book.filled("premiums") == approx(price(x, method="iterative").premium)
-        assert book.filled("Backtest!C5:C10") == approx(core.backtest(x, CARS.weights).rmse)
+        assert book.filled("method_errors") == approx(backtest(x).rmse)
     else:
         assert book.filled("premiums") == book.filled("Backtest!B5:F10") == []
         assert "refit it, or type the between variance in" in book.text("status")
