@@ -14,6 +14,7 @@ from premium_addin.reading import inputs
 from premium_addin.saved.book import SavedBook
 from premium_addin.saved.tariff import SavedTariff
 from premium_core import InputError
+from premium_core.studies.pricing_methods import pricing_methods
 from tests.commands.test_update import changes, updated, with_typed
 from tests.reading.samples import text
 from tests.sheets.reading import named
@@ -189,3 +190,15 @@ def test_counts_add_two_methods_to_the_backtest(tmp_path):
         "Frequency × robust severity",
         "Frequency × E-Bayes severity",
     ]
+
+
+def test_a_premium_by_parts_is_a_credible_frequency_times_a_severity():
+    random = np.random.default_rng(2)
+    exposure = random.uniform(20, 400, (6, 4))
+    counts = 1.0 + random.poisson(exposure * np.linspace(0.05, 0.3, 6)[:, None])
+    sizes = random.gamma(counts, np.linspace(500, 900, 6)[:, None] / counts)
+    values = counts * sizes / exposure
+    methods = pricing_methods(values, exposure, np.arange(5.0), "all", counts)
+    frequency = core.buhlmann_straub(counts / exposure, exposure).premium
+    severity = core.robust_portfolio(sizes, counts).premium
+    assert methods["Frequency × robust severity"](values, exposure) == approx(frequency * severity)

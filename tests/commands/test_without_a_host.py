@@ -5,7 +5,9 @@ from pytest import approx
 
 from premium_addin import pricing
 from premium_addin.options import Options
+from premium_addin.options.recipe import Source
 from premium_addin.reading import inputs
+from premium_core import InputError
 from tests.reading.samples import THREE_YEARS, text
 from tests.sheets.reading import named, stored
 
@@ -141,3 +143,13 @@ def test_a_form_in_a_workbook_with_other_sheets_is_not_closed(host):
     host.books["form"].create_sheet("My notes")
     assert "Credibility premiums" in texts(host.press("guided", on=FORM))
     assert not host.is_replaced
+
+
+def test_hidden_rows_of_a_listing_are_asked_about_too():
+    policies = [["Policy", "Class", "Exposure"], *([f"P{k}", "AB"[k % 2], 1] for k in range(6))]
+    claims = [["Policy", "Paid"], ["P0", 10], ["P1", 50], ["P2", 30]]
+    options = Options().changed({"group": "Class", "claims": "Claims"})
+    listing = inputs.listing_of(claims, options, "Claims", 1, (3,))
+    tables = inputs.Inputs([inputs.table_of(policies, options)], listing, Source())
+    with pytest.raises(InputError, match="Claims has 1 hidden row"):
+        pricing.run(tables, options)

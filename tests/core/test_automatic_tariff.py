@@ -169,3 +169,8 @@ def test_the_few_bands_are_the_best_by_brute_force():
     merged = proposal.averaged(np.exp(logs), weights)
     assert len(set(merged)) == len(cuts) + 1
     assert policies.exposure @ merged == approx(weights.sum())
+
+
+def test_a_degree_east_is_half_as_long_at_sixty_north():
+    here, east, north = on_globe(np.array([60.0, 60, 61]), np.array([40.0, 41, 40]))
+    assert np.linalg.norm(here - east) / np.linalg.norm(here - north) == approx(0.5, rel=1e-4)

@@ -38,6 +38,7 @@ def test_irans_scale_follows_its_rules_and_balances_the_book(with_addin):
     assert book.filled("iran_shares") == approx(scale.share)
     assert book.filled("iran_fair") == approx(scale.relativity)
     assert book.filled("iran_charged") == approx(paid / (scale.share @ paid))
+    assert book.filled("Iran!G12:G51") == approx(1 - scale.relativity * (scale.share @ paid))
     assert book.text("iran_base") * (scale.share @ paid) == approx(1000)
     path = core.bms_path(first, paid, 10, model.shape, model.rate, **kinds)
     assert book.filled("iran_path") == approx(path.premium)
