@@ -73,3 +73,12 @@ def test_links(page):
             assert anchor in [
                 re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings
             ]
+
+
+def test_the_formula_that_opens_the_readme_in_calc(calc):
+    formula, table = re.search(r"    (=BS_.*)\n\n((?:\|.*\n)+)", PAGES[ROOT / "README.md"]).groups()
+    heading, _, *rows = [line[2:-2].split(" | ") for line in table.splitlines()]
+    calc.open()
+    calc.enter("A1:F4", formula.replace(";", "|").replace(",", ";"))  # as the API spells it
+    shown = [[name, *(approx(float(x), abs=0.005) for x in figures)] for name, *figures in rows]
+    assert calc.get("A1:F4") == [heading, *shown]
