@@ -30,11 +30,19 @@ def answer(kind: str, name: str, arguments: tuple[Any, ...]) -> Any:
         from premium_addin import commands
 
         return commands.run(name, *arguments)
-    cells = list(arguments)
+    cells = list(map(_unwrapped, arguments))
     for place in _WORD_PLACES[name]:
         if place < len(cells) and cells[place] == 0:
             cells[place] = None
     return call(name, tuple(cells))
+
+
+def _unwrapped(cells: Any) -> Any:
+    """Calc makes a table of a required argument's one number, which is twice as slow to read."""
+    match cells:
+        case ((float(number),),):
+            return number
+    return cells
 
 
 def _end_with_parent(parent: int) -> None:
