@@ -79,6 +79,13 @@ class Experience:
         )
         return np.where(present, given, 0.0)
 
+    def squares_within(self, means: Floats) -> tuple[Floats, Floats]:
+        """Each group's weighted sum of squares about its mean, and its degrees of freedom."""
+        x, w = self.observed()
+        deviation = x - self.spread(means)[:, None]
+        freedom = np.maximum(self.pool(np.sign(w).sum(axis=1)) - 1, 0)
+        return self.pool((w * deviation**2).sum(axis=1)), freedom
+
     def caution_against_totals(self) -> str:
         """Warn if the values grow in step with their weights, as totals do and averages do not."""
         x, w = self.observed()

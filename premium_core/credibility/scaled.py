@@ -139,11 +139,10 @@ class _Groups:
     """Each group's sums, in units of the collective mean."""
 
     def __init__(self, experience: Experience, premium: Floats, unit: float) -> None:
-        (x, w), sums = experience.observed(), sum_groups(experience)
+        sums = sum_groups(experience)
         self.weight, self.mean, self._premium = sums.weight, sums.mean / unit, premium / unit
-        deviation = x / unit - experience.spread(self.mean)[:, None]
-        self._squares = experience.pool((w * deviation**2).sum(axis=1))
-        self._freedom = np.maximum(experience.pool(np.sign(w).sum(axis=1)) - 1, 0)
+        squares, self._freedom = experience.squares_within(sums.mean)
+        self._squares = squares / unit**2
         self._level = (self._premium + self.mean) / 2
 
     def misfit(self, power: int) -> float:

@@ -48,10 +48,7 @@ def dear_groups_vary_more(experience: Experience, sums: GroupSums) -> bool:
     """Is the within variance of the dearer half both materially and significantly the larger?"""
     if sums.within_squares == 0:
         return False
-    x, w = experience.observed()
-    deviation = x - experience.spread(sums.mean)[:, None]
-    squares = experience.pool((w * deviation**2).sum(axis=1))
-    freedom = experience.pool(np.sign(w).sum(axis=1)) - 1
+    squares, freedom = experience.squares_within(sums.mean)
 
     has_variance = freedom > 0
     is_dear = has_variance & (sums.mean > np.median(sums.mean[has_variance]))
